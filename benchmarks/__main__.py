@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.harness import Yardsticks
-from simstudy.reporting.blocks import Heading, Row, Table, labels
-from simstudy.reporting.terminal import to_terminal
+from simstudy.reporting.formats.blocks import Heading, Row, Table, labels
+from simstudy.reporting.formats.terminal import to_terminal
 
 NAMES = ("table3", "removal", "reading", "likelihood", "design", "scale")
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import optimize, special
 
 from benchmarks.harness import Finding, Yardsticks, best, seconds
-from simstudy.core.streams import Purpose, stream
 from simstudy.models import find_model
 from simstudy.models.recovery.data import Recoveries
+from simstudy.numerics.streams import Purpose, stream
 
 
 def simulated(model: str, **settings: object) -> Recoveries:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from simstudy.reporting import study_report
+from simstudy.reporting.study import report as study_report
 
 pytest.register_assert_rewrite("helpers")
 

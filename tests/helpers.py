@@ -17,9 +17,9 @@ from scipy import stats
 
 import simstudy
 from simstudy.api.arguments import source
-from simstudy.core.bootstrap import apply_all
-from simstudy.core.streams import LANES, Purpose, state_from, stream
+from simstudy.inference.bootstrap import apply_all
 from simstudy.models import find_model
+from simstudy.numerics.streams import LANES, Purpose, state_from, stream
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"

@@ -14,8 +14,8 @@ from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.schema import listed, number, whole
 from simstudy.files.output import csv_text, write_text
 from simstudy.fitting.fit import Fit, Request, fit_reading
-from simstudy.fitting.selection import BOOTSTRAP
-from simstudy.likelihood.contrasts import parse_quantity
+from simstudy.inference.contrasts import parse_quantity
+from simstudy.inference.selection import BOOTSTRAP
 from simstudy.models import find_model
 from simstudy.plugins.loading import Plugin, load_plugins
 from simstudy.study import manifest
@@ -82,7 +82,7 @@ def fit(
         log.warning("%s", note)
     fitted = replace(fitted, notes=(reading.summary, *reading.notes, *fitted.notes))
     if plot is not None or report is not None:
-        from simstudy.reporting import fit_page
+        from simstudy.reporting.fit import page as fit_page
 
         if plot is not None:
             fit_page.write_plot(fitted, Path(plot))

@@ -19,10 +19,10 @@ from simstudy.files.yaml import Document, read_yaml
 from simstudy.planning.advice import advise
 from simstudy.planning.loading import load_brief
 from simstudy.plugins.loading import Plugin
-from simstudy.reporting import design_report
-from simstudy.reporting.blocks import Block, Figure
-from simstudy.reporting.html import to_html
-from simstudy.reporting.markdown import to_markdown
+from simstudy.reporting.design import report as design_report
+from simstudy.reporting.formats.blocks import Block, Figure
+from simstudy.reporting.formats.html import to_html
+from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.study import manifest
 
 FORMAT = 1

@@ -13,12 +13,12 @@ from simstudy.core import limits
 from simstudy.core.schema import number, whole
 from simstudy.files.output import csv_text, write_text
 from simstudy.plugins.loading import Plugin
-from simstudy.reporting import scoreboard
-from simstudy.reporting.markdown import to_markdown
-from simstudy.reporting.progress import progress_bar
-from simstudy.reporting.study_report import warnings, write_report
+from simstudy.reporting.formats.markdown import to_markdown
+from simstudy.reporting.formats.progress import progress_bar
+from simstudy.reporting.study import scoreboard
+from simstudy.reporting.study.report import warnings, write_report
+from simstudy.simulation.cluster import Cluster, connected
 from simstudy.study import shipped
-from simstudy.study.cluster import Cluster, connected
 from simstudy.study.config import Study, Until, load_study
 from simstudy.study.folder import claimed
 from simstudy.study.manifest import describe, write_manifest

@@ -44,7 +44,7 @@ def program(
 @app.command("list")
 def catalogue() -> None:
     """Show the studies, data sets and estimators that ship."""
-    from simstudy.reporting.blocks import Row, Table, labels
+    from simstudy.reporting.formats.blocks import Row, Table, labels
 
     shipped = simstudy.catalogue().set_index("kind")
     titles = {"study": "Studies", "data": "Data sets", "estimator": "Estimators"}
@@ -111,7 +111,7 @@ def reproduce(
     jobs: Jobs = None,
 ) -> None:
     """Run every published study, and score it against the printed values."""
-    from simstudy.reporting.scoreboard import scores_table
+    from simstudy.reporting.study.scoreboard import scores_table
 
     show([scores_table(simstudy.reproduce(out, jobs=jobs))])
     log.info("Each value that does not agree is listed in %s.", out / "published/scoreboard.md")
@@ -140,7 +140,7 @@ app.command()(design)
 
 
 def _show_results(results: "Results") -> None:
-    from simstudy.reporting.study_report import on_screen
+    from simstudy.reporting.study.report import on_screen
 
     show(on_screen(results))
     log.info(

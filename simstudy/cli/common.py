@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from simstudy.reporting.blocks import Block
+    from simstudy.reporting.formats.blocks import Block
 
 Study = Annotated[str, Argument(help="A config file, or a shipped study such as lee2004/table3.")]
 Model = Annotated[str, Argument(help="recovery, removal, recapture or joint.")]
@@ -18,7 +18,7 @@ Plugins = Annotated[
 
 
 def show(blocks: "list[Block]") -> None:
-    from simstudy.reporting.terminal import to_terminal
+    from simstudy.reporting.formats.terminal import to_terminal
 
     sys.stdout.write(to_terminal(blocks))
     sys.stdout.flush()

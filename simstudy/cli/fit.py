@@ -81,7 +81,7 @@ def fit(
 ) -> None:
     """Estimate from your own data."""
     from simstudy.files.output import csv_text
-    from simstudy.reporting.fit_tables import on_screen, to_json
+    from simstudy.reporting.fit.tables import on_screen, to_json
 
     fitted = simstudy.fit(
         model,

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Stack
 from simstudy.core.charts import Chart
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.estimates import Estimates, Parameter, Refits, Test, Values, failed
@@ -14,6 +13,7 @@ from simstudy.core.planning import Planning
 from simstudy.core.schema import Scenario
 from simstudy.core.source import Source
 from simstudy.core.truth import Truth
+from simstudy.numerics.arrays import Floats, Stack
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats
+from simstudy.numerics.arrays import Codes, Floats
 
 OK = "ok"
 CONFOUNDED = "confounded with another parameter"

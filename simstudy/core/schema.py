@@ -14,8 +14,8 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from simstudy.core import limits
-from simstudy.core.arrays import Floats
 from simstudy.core.errors import counted, quoted, suggestion
+from simstudy.numerics.arrays import Floats
 
 KeyPath = tuple[str | int, ...]
 Schema = TypeVar("Schema", bound="Section")

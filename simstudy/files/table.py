@@ -9,13 +9,13 @@ from typing import TypeVar
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.arrays import Floats
 from simstudy.core.errors import InputError, counted, listing, quoted
 from simstudy.core.source import ReadOptions
 from simstudy.files import numbers
 from simstudy.files.dates import is_date
 from simstudy.files.grid import Grid, Header, filled
 from simstudy.files.headers import Columns
+from simstudy.numerics.arrays import Floats
 
 Value = TypeVar("Value")
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simstudy.core.bootstrap import Method, apply_all
 from simstudy.core.contracts import Model, Reading
 from simstudy.core.estimates import Estimates, Test
-from simstudy.core.streams import Purpose, state_from, stream
 from simstudy.fitting.notes import Notes
-from simstudy.fitting.selection import adjusted, select
-from simstudy.likelihood import derived
+from simstudy.inference import derived
+from simstudy.inference.bootstrap import Method, apply_all
+from simstudy.inference.contrasts import Quantity
+from simstudy.inference.selection import adjusted, select
 from simstudy.likelihood.comparison import Ranked
-from simstudy.likelihood.contrasts import Quantity
+from simstudy.numerics.streams import Purpose, state_from, stream
 
 ESTIMATE_COLUMNS = [
     *("group", "estimator", "parameter", "index", "label"),

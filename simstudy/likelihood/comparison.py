@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
 from simstudy.core.estimates import Test
-from simstudy.core.sampling import multinomials
-from simstudy.core.streams import State
 from simstudy.likelihood import newton
 from simstudy.likelihood.derivatives import VALUE
 from simstudy.likelihood.solution import Solution, saturated
+from simstudy.numerics.arrays import Floats
+from simstudy.numerics.sampling import multinomials
+from simstudy.numerics.streams import State
 
 LEAST_IN_TAIL, LEAST_INSIDE = 2.0, 1.0
 

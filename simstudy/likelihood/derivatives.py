@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Integers
-from simstudy.core.compile import kernel
 from simstudy.likelihood.tape import (
     ADD,
     CONSTANT,
@@ -14,6 +12,8 @@ from simstudy.likelihood.tape import (
     SUBTRACT,
     UNKNOWN,
 )
+from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.compile import kernel
 
 VALUE, BY_LEFT, BY_RIGHT, LEFT_LEFT, LEFT_RIGHT, RIGHT_RIGHT = range(6)
 DIRECTIONS = 32  # unknowns differentiated at a time, which bounds the memory

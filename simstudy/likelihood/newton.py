@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Flags, Floats, Integers
-from simstudy.core.compile import kernel
 from simstudy.likelihood.derivatives import DIRECTIONS, VALUE, evaluate, jacobian, pull_back
+from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.compile import kernel
 
 MOST_STEPS = 400
 LONGEST_MOVE = 3.0  # on the logit scale; a longer one can land where the likelihood is flat

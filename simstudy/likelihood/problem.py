@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.arrays import Flags, Floats, Integers
 from simstudy.core.estimates import Parameter
 from simstudy.likelihood.derivatives import VALUE, evaluate, jacobian
 from simstudy.likelihood.tape import Program, Tape, Value
+from simstudy.numerics.arrays import Flags, Floats, Integers
 
 NEGLIGIBLE = 1e-11  # of the largest eigenvalue
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.arrays import Codes, Flags, Floats, Integers
-from simstudy.core.compile import brief_kernel
 from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, OK, Estimates, Refits, failed
 from simstudy.likelihood import newton
 from simstudy.likelihood.derivatives import VALUE
 from simstudy.likelihood.problem import Problem, Structure
+from simstudy.numerics.arrays import Codes, Flags, Floats, Integers
+from simstudy.numerics.compile import brief_kernel
 
 REASONS = (
     OK,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Integers
+from simstudy.numerics.arrays import Floats, Integers
 
 CONSTANT, UNKNOWN, ADD, SUBTRACT, MULTIPLY, DIVIDE, LOGISTIC, EXP, LOG = range(9)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from simstudy.core.errors import InputError
 from simstudy.core.planning import Plan
 from simstudy.core.schema import BadKey
-from simstudy.core.streams import Purpose, stream
+from simstudy.numerics.streams import Purpose, stream
 from simstudy.planning.brief import Brief
 from simstudy.planning.evaluation import Outcome, Simulator
 from simstudy.planning.search import ROUGH, Search

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.core.bootstrap import Method
 from simstudy.core.contracts import Estimator, Model
 from simstudy.core.errors import InputError, suggestion
 from simstudy.core.estimates import CONFOUNDED, Estimates
 from simstudy.core.planning import Lever, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, Scenario, to_number, validate
-from simstudy.core.streams import Purpose, stream
-from simstudy.likelihood import derived
-from simstudy.likelihood.contrasts import Quantity
+from simstudy.inference import derived
+from simstudy.inference.bootstrap import Method
+from simstudy.inference.contrasts import Quantity
+from simstudy.numerics.streams import Purpose, stream
 from simstudy.planning.config import DesignConfig, Target
 
 DEFAULT_RESAMPLES = 200

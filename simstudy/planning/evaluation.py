@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
-from simstudy.core.bootstrap import Method, apply_all
 from simstudy.core.errors import InputError
 from simstudy.core.estimates import NORMAL_QUANTILE, OK
 from simstudy.core.planning import Plan
 from simstudy.core.schema import BadKey, Scenario
-from simstudy.core.streams import Purpose, state_from, stream
+from simstudy.inference.bootstrap import Method, apply_all
+from simstudy.numerics.arrays import Floats
+from simstudy.numerics.streams import Purpose, state_from, stream
 from simstudy.planning.brief import Brief
-from simstudy.study.measures import FIELDS, Performance
-from simstudy.study.workers import THREAD_SECONDS, in_parallel
+from simstudy.simulation.measures import FIELDS, Performance
+from simstudy.simulation.workers import THREAD_SECONDS, in_parallel
 
 BATCH = 250
 FEWEST_REPLICATES = 200

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from simstudy.core.contracts import Model
-from simstudy.core.effects import Effects
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.planning import Lever, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, listed, to_number, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.files.yaml import Document
-from simstudy.likelihood.contrasts import Quantity, parse_quantity
+from simstudy.inference.contrasts import Quantity, parse_quantity
 from simstudy.models import find_model
+from simstudy.models.common.effects import Effects
 from simstudy.planning.brief import Brief
 from simstudy.planning.config import DesignConfig, Ongoing, Target
 from simstudy.plugins.loading import Plugin, Plugins, load_plugins

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
 from simstudy.core.contracts import Estimator
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import NORMAL_QUANTILE, OK, WHOLE_FIT, Estimates, Parameter, failed
 from simstudy.core.schema import whole
+from simstudy.numerics.arrays import Floats
 from simstudy.plugins.code import Portable, fingerprint, is_users
 
 PARTS = ("_se", "_lower", "_upper")

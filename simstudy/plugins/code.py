@@ -14,8 +14,8 @@ from typing import Any
 
 import joblib
 
-from simstudy.core.compile import PACKAGE
 from simstudy.core.errors import InputError
+from simstudy.numerics.compile import PACKAGE
 
 LIBRARIES = (
     sysconfig.get_path("stdlib"),

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from simstudy.core.bootstrap import Method, apply_all
 from simstudy.core.contracts import Draw
 from simstudy.core.estimates import Estimates, Parameter, Values
-from simstudy.core.streams import Purpose, state_from, stream
 from simstudy.core.truth import Truth
+from simstudy.inference.bootstrap import Method, apply_all
+from simstudy.numerics.streams import Purpose, state_from, stream
 from simstudy.study.columns import numbers, texts
-from simstudy.study.printed import STATISTICS
+from simstudy.study.published.printed import STATISTICS
 from simstudy.study.trials import Trial
 
 

@@ -9,7 +9,6 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from simstudy.core import limits
-from simstudy.core.bootstrap import Method
 from simstudy.core.contracts import Estimator, Model
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.estimates import Parameter, point_estimates
@@ -24,15 +23,16 @@ from simstudy.core.schema import (
     validate,
     whole,
 )
-from simstudy.core.streams import Purpose, stream
 from simstudy.files.yaml import Document, read_yaml
-from simstudy.likelihood import derived
-from simstudy.likelihood.contrasts import parse_quantity
+from simstudy.inference import derived
+from simstudy.inference.bootstrap import Method
+from simstudy.inference.contrasts import parse_quantity
 from simstudy.models import find_model
+from simstudy.numerics.streams import Purpose, stream
 from simstudy.plugins.loading import Plugin, Plugins, load_plugins
 from simstudy.study import shipped
-from simstudy.study.layout import Layout, Published, pair_name
-from simstudy.study.printed import check_printed, read_printed
+from simstudy.study.published.layout import Layout, Published, pair_name
+from simstudy.study.published.printed import check_printed, read_printed
 from simstudy.study.trials import Trial, formula_trials, observed_trials, simulated_trials
 
 

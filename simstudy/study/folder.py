@@ -23,7 +23,7 @@ from simstudy.study.manifest import (
     read_manifest,
     write_manifest,
 )
-from simstudy.study.printed import STATISTICS
+from simstudy.study.published.printed import STATISTICS
 from simstudy.study.store import Store
 
 LOCK = ".lock"

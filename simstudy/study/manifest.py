@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from simstudy.core.errors import InputError
 from simstudy.files.output import write_bytes
-from simstudy.study.layout import Layout, Published
+from simstudy.study.published.layout import Layout, Published
 from simstudy.version import __version__
 
 if TYPE_CHECKING:

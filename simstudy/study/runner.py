@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from simstudy.core.errors import counted
-from simstudy.study.chunks import Chunk, compute
-from simstudy.study.cluster import Cluster
-from simstudy.study.config import Study
-from simstudy.study.printed import STATISTICS
-from simstudy.study.store import Store, encoded
-from simstudy.study.workers import (
+from simstudy.simulation.cluster import Cluster
+from simstudy.simulation.workers import (
     THREAD_SECONDS,
     THREAD_SECONDS_IN_KERNELS,
     in_parallel,
     stop_processes,
     worker_count,
 )
+from simstudy.study.chunks import Chunk, compute
+from simstudy.study.config import Study
+from simstudy.study.published.printed import STATISTICS
+from simstudy.study.store import Store, encoded
 
 Progress = Callable[[int, int], None]
 """Told how many data sets are done, and of how many."""

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 
 from simstudy.core.errors import InputError
 from simstudy.files.output import write_bytes
-from simstudy.study.printed import STATISTICS
+from simstudy.study.published.printed import STATISTICS
 
 FILE_NAME = re.compile(r"(.+)\.(\d+)-(\d+)\.([0-9a-f]{8})\.parquet")
 TEXT_COLUMNS = ["parameter", "status", "resample_failures", "notes"]

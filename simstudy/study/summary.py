@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from simstudy.core.arrays import Integers
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import OK, WHOLE_FIT
-from simstudy.study.audit import audit
-from simstudy.study.layout import KEYS, pair_name
+from simstudy.numerics.arrays import Integers
+from simstudy.simulation.measures import FIELDS, Correlation, Performance
+from simstudy.simulation.workers import in_parallel
 from simstudy.study.manifest import Manifest, ResolvedConfig, read_manifest
-from simstudy.study.measures import FIELDS, Correlation, Performance
-from simstudy.study.printed import STATISTICS
+from simstudy.study.published.audit import audit
+from simstudy.study.published.layout import KEYS, pair_name
+from simstudy.study.published.printed import STATISTICS
 from simstudy.study.store import Store
-from simstudy.study.workers import in_parallel
 
 BLOCK = 2048  # replicates summed at a time; fixed, so that chunk sizes cannot change a last digit
 SUMMARY_COLUMNS = [*KEYS, "measure", "value", "mcse", "used", "failed"]

@@ -4,13 +4,13 @@ from scipy import optimize, special, stats
 
 import simstudy
 from helpers import Z, assert_mean, rng
-from simstudy.core.streams import state_from
 from simstudy.likelihood import comparison, derivatives, newton, tape
 from simstudy.likelihood.labels import parse_label
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.generator import generate
 from simstudy.models.recovery.model import RECOVERY
 from simstudy.models.recovery.scenario import RecoveryScenario
+from simstudy.numerics.streams import state_from
 
 
 def simulated(replicate=1, **changes):

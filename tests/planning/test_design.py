@@ -9,7 +9,7 @@ import simstudy
 from helpers import ROOT, Z, cli
 from simstudy.files.yaml import read_yaml
 from simstudy.planning.loading import load_brief
-from simstudy.reporting import design_report
+from simstudy.reporting.design import report as design_report
 
 DUCKS = {"years": 5, "survival": 0.6, "recovery": 0.07}
 

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 import simstudy
 from helpers import ROOT, Z, applied, assert_mean, read_rows, rng
-from simstudy.core import bootstrap
-from simstudy.core.bootstrap import Method
 from simstudy.core.contracts import Estimator
-from simstudy.core.streams import state_from
+from simstudy.inference import bootstrap
+from simstudy.inference.bootstrap import Method
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.generator import generate
 from simstudy.models.recovery.model import RECOVERY
 from simstudy.models.recovery.scenario import RecoveryScenario
+from simstudy.numerics.streams import state_from
 
 NAMES = ["seber", "brownie", "lee-huang-ou"]
 TABLE8 = read_rows(ROOT / "tests/second_entry/lee2004/table8.csv")

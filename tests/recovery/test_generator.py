@@ -4,9 +4,9 @@ from scipy import stats
 
 from helpers import assert_frequencies, assert_mean, plain_uniforms, rng
 from simstudy.core.estimates import Parameter
-from simstudy.core.streams import LANES
 from simstudy.models.recovery.generator import generate
 from simstudy.models.recovery.scenario import RecoveryScenario
+from simstudy.numerics.streams import LANES
 
 BANDED = [300, 0, 1200, 600]
 TIME_EFFECT = [0.8, 1.0, 0.9, 0.7, 0.95]

@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 from helpers import Z, applied, assert_mean, outside, read_rows, rng
-from simstudy.core.bootstrap import Method
 from simstudy.core.contracts import Estimator
-from simstudy.core.streams import state_from
+from simstudy.inference.bootstrap import Method
 from simstudy.models.removal.data import Removals
 from simstudy.models.removal.estimators import equations, generalized
 from simstudy.models.removal.generator import generate
 from simstudy.models.removal.intervals import UNDER_HALF, log_interval
 from simstudy.models.removal.model import REMOVAL
 from simstudy.models.removal.scenario import RemovalScenario
+from simstudy.numerics.streams import state_from
 
 NAMES = [estimator.name for estimator in REMOVAL.estimators]
 EQUAL_EFFORT = ["carle-strub", "jackknife", "generalized-removal"]

@@ -11,9 +11,9 @@ from rich.cells import cell_len
 
 import simstudy
 from helpers import read_rows, small_study
-from simstudy.reporting.blocks import Heading, Row, Table, labels
-from simstudy.reporting.study_report import on_screen
-from simstudy.reporting.terminal import to_terminal
+from simstudy.reporting.formats.blocks import Heading, Row, Table, labels
+from simstudy.reporting.formats.terminal import to_terminal
+from simstudy.reporting.study.report import on_screen
 
 NAMES = [
     "=SUM(A1)",

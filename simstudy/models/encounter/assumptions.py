@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
 from simstudy.core.estimates import Test
 from simstudy.likelihood.comparison import chi_square
 from simstudy.models.encounter.data import Encounters
+from simstudy.numerics.arrays import Floats
 
 LEAST_EXPECTED = 2.0
 PARTS = {

@@ -4,12 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from simstudy.core.arrays import Flags, Floats, Integers
-from simstudy.core.compile import kernel
 from simstudy.core.contracts import Draw
 from simstudy.core.estimates import Parameter
-from simstudy.core.streams import State, fill_uniforms, state_from, uniform_room
-from simstudy.core.truth import Truth, average, cells_of, groups_of, per_unit_time
+from simstudy.core.truth import Truth
+from simstudy.models.common.truth import average, cells_of, groups_of, per_unit_time
 from simstudy.models.encounter.data import NOT_RECOVERED, Encounters
 from simstudy.models.encounter.scenario import (
     AS_R,
@@ -22,6 +20,9 @@ from simstudy.models.encounter.scenario import (
     TIME_EFFECT,
     RecaptureScenario,
 )
+from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.compile import kernel
+from simstudy.numerics.streams import State, fill_uniforms, state_from, uniform_room
 
 ALIVE, SURVIVING, RECOVERING, IN_REACH, STAYING, FAITHFUL, CATCHABLE = range(7)
 CAUGHT, KEPT, FOUND_DEAD = range(3)

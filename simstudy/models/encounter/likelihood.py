@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simstudy.core.arrays import Floats
 from simstudy.core.groups import Group
 from simstudy.likelihood.labels import Label
 from simstudy.likelihood.problem import Problem, make_problem
@@ -16,6 +15,7 @@ from simstudy.likelihood.rates import Rates
 from simstudy.likelihood.solution import saturated
 from simstudy.likelihood.tape import Tape, Value
 from simstudy.models.encounter.data import Encounters
+from simstudy.numerics.arrays import Floats
 
 
 class Frame(NamedTuple):

@@ -4,14 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from simstudy.core import planning
+from simstudy.core.planning import Planning, Settings
+from simstudy.models.common import planning
 from simstudy.models.encounter.data import Encounters
 from simstudy.models.encounter.estimators.labelled import JOINT_FORMS, labelled
 
 KEYS = {"S": "survival", "Phi": "survival", "p": "capture", "f": "recovery", "F": "fidelity"}
 
 
-def pilot(label: str, data: Encounters) -> planning.Settings:
+def pilot(label: str, data: Encounters) -> Settings:
     """Constant rates, pooled over groups, with the young's own in their first year."""
     label = label if any(group.young for group in data.groups) else label.replace("y", ".")
     marked = np.zeros((len(data.groups), data.occasions), np.int64)
@@ -21,14 +22,14 @@ def pilot(label: str, data: Encounters) -> planning.Settings:
     )
 
 
-def make_planning(parameter: str, by_time: str, constant: str) -> planning.Planning:
+def make_planning(parameter: str, by_time: str, constant: str) -> Planning:
     """The labels are of the default estimator and of a pilot's fit, with y where age may matter."""
 
-    def estimator(settings: planning.Settings) -> str:
+    def estimator(settings: Settings) -> str:
         factors = [*["y"] * bool(settings.get("young")), *["g"] * bool(settings.get("groups"))]
         return by_time.replace("y*t", "*".join([*factors, "t"]))
 
-    return planning.Planning(
+    return Planning(
         levers=planning.MARKED_LEVERS,
         parameter=parameter,
         estimator=estimator,

@@ -7,18 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from simstudy.core import limits
-from simstudy.core.arrays import Flags, Floats, Integers
-from simstudy.core.effects import Effects
 from simstudy.core.groups import Group
-from simstudy.core.marking import (
-    ROUNDING,
-    Counts,
-    age_groups,
-    capping_notes,
-    group_scenarios,
-    require_animals,
-    require_survival,
-)
 from simstudy.core.schema import (
     BadKey,
     Name,
@@ -35,6 +24,17 @@ from simstudy.core.schema import (
     spread_over,
     whole,
 )
+from simstudy.models.common.effects import Effects
+from simstudy.models.common.marking import (
+    ROUNDING,
+    Counts,
+    age_groups,
+    capping_notes,
+    group_scenarios,
+    require_animals,
+    require_survival,
+)
+from simstudy.numerics.arrays import Flags, Floats, Integers
 
 TIME_EFFECT, RECOVERY, FIDELITY, LENGTH, CAPTURE, LOSS = range(6)
 AS_F, AS_R, IN_AREA = range(3)

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Integers, Stack
-from simstudy.core.compile import brief_kernel
 from simstudy.core.estimates import Estimates, Parameter
 from simstudy.core.groups import Group, group_columns
+from simstudy.numerics.arrays import Floats, Integers, Stack
+from simstudy.numerics.compile import brief_kernel
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,14 +4,15 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Integers
-from simstudy.core.compile import brief_kernel, kernel
 from simstudy.core.contracts import Draw
 from simstudy.core.estimates import Parameter, series
-from simstudy.core.streams import State, fill_uniforms, state_from, uniform_room
-from simstudy.core.truth import Truth, average, cells_of, groups_of, per_unit_time
+from simstudy.core.truth import Truth
+from simstudy.models.common.truth import average, cells_of, groups_of, per_unit_time
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.scenario import RecoveryScenario
+from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.compile import brief_kernel, kernel
+from simstudy.numerics.streams import State, fill_uniforms, state_from, uniform_room
 
 SURVIVAL, RECOVERY, SURVIVED, AT_RISK = range(4)
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.arrays import Stack
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import Estimates, Refits
 from simstudy.core.groups import Group
@@ -13,6 +12,7 @@ from simstudy.likelihood import solution
 from simstudy.likelihood.problem import Margins, Problem
 from simstudy.likelihood.tape import Value
 from simstudy.models.recovery.data import Recoveries, fates
+from simstudy.numerics.arrays import Stack
 
 Rate = Callable[[int, int, int], Value]
 """By group, years since banding and year."""

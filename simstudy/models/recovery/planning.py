@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from simstudy.core import planning
+from simstudy.core.planning import Planning, Settings
+from simstudy.models.common import planning
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.estimators.labelled import labelled
 from simstudy.models.recovery.scenario import RecoveryScenario
@@ -31,7 +32,7 @@ def ideal(scenario: RecoveryScenario) -> tuple[Recoveries, float]:
     ), float(scale)
 
 
-def pilot(data: Recoveries) -> planning.Settings:
+def pilot(data: Recoveries) -> Settings:
     """Constant rates, pooled over groups; with young, model H01."""
     young = [at for at, group in enumerate(data.groups) if group.young]
     found = labelled("S(y)f(y)" if young else "S(.)f(.)").fit(data)
@@ -43,7 +44,7 @@ def pilot(data: Recoveries) -> planning.Settings:
     )
 
 
-PLANNING = planning.Planning(
+PLANNING = Planning(
     levers=planning.MARKED_LEVERS,
     parameter="S",
     estimator=lambda settings: "h1" if settings.get("young") else "brownie",

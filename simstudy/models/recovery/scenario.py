@@ -6,18 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from simstudy.core.arrays import Flags, Floats, Integers
-from simstudy.core.effects import Effects
 from simstudy.core.groups import Group
-from simstudy.core.marking import (
-    ROUNDING,
-    Counts,
-    age_groups,
-    capping_notes,
-    group_scenarios,
-    require_animals,
-    require_survival,
-)
 from simstudy.core.schema import (
     BadKey,
     Name,
@@ -33,6 +22,17 @@ from simstudy.core.schema import (
     require_length,
     spread_over,
 )
+from simstudy.models.common.effects import Effects
+from simstudy.models.common.marking import (
+    ROUNDING,
+    Counts,
+    age_groups,
+    capping_notes,
+    group_scenarios,
+    require_animals,
+    require_survival,
+)
+from simstudy.numerics.arrays import Flags, Floats, Integers
 
 STARTER = """\
 # A band recovery study. Save this as study.yaml, edit it, then: simstudy run study.yaml

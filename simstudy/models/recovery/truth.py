@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
 from simstudy.core.estimates import Values, series
 from simstudy.models.recovery.scenario import RecoveryScenario
+from simstudy.numerics.arrays import Floats
 
 
 def exact(scenario: RecoveryScenario) -> Floats:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Stack
 from simstudy.core.estimates import Estimates, Parameter
+from simstudy.numerics.arrays import Floats, Stack
 
 if TYPE_CHECKING:
     import pandas as pd

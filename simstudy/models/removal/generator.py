@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
-from simstudy.core.compile import kernel
 from simstudy.core.contracts import Draw
 from simstudy.core.estimates import Parameter
-from simstudy.core.streams import State, fill_uniforms, state_from, uniform_room
 from simstudy.core.truth import Truth
 from simstudy.models.removal.data import Removals
 from simstudy.models.removal.links import LINKS, LOGISTIC, MULTIPLICATIVE, POISSON
 from simstudy.models.removal.scenario import RemovalScenario
+from simstudy.numerics.arrays import Floats
+from simstudy.numerics.compile import kernel
+from simstudy.numerics.streams import State, fill_uniforms, state_from, uniform_room
 
 
 def generate(scenario: RemovalScenario, rng: np.random.Generator) -> Draw[Removals]:

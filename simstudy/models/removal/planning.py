@@ -7,8 +7,9 @@ import numpy as np
 
 from simstudy.core.errors import InputError
 from simstudy.core.estimates import OK
-from simstudy.core.planning import EXTRA_CV, Lever, Plan, Planning, Settings
+from simstudy.core.planning import Lever, Plan, Planning, Settings
 from simstudy.core.schema import listed, to_number, validate
+from simstudy.models.common.planning import EXTRA_CV
 from simstudy.models.removal.data import Removals
 from simstudy.models.removal.estimators import ESTIMATORS
 from simstudy.models.removal.scenario import Catchability, RemovalScenario

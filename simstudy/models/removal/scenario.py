@@ -8,8 +8,6 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from simstudy.core import limits
-from simstudy.core.arrays import Floats
-from simstudy.core.effects import Shape, apportion, check_weights
 from simstudy.core.schema import (
     BadKey,
     NotNegative,
@@ -27,7 +25,9 @@ from simstudy.core.schema import (
     to_number,
     whole,
 )
+from simstudy.models.common.effects import Shape, apportion, check_weights
 from simstudy.models.removal.links import LINKS
+from simstudy.numerics.arrays import Floats
 
 ROUNDING = 1e-12
 

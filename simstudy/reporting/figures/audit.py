@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from simstudy.core.estimates import NORMAL_QUANTILE
-from simstudy.reporting.blocks import Figure
 from simstudy.reporting.figures.style import (
     COLOURS,
     GREY,
@@ -16,6 +15,7 @@ from simstudy.reporting.figures.style import (
     rendered,
     shortened,
 )
+from simstudy.reporting.formats.blocks import Figure
 
 STYLES: dict[str, dict[str, Any]] = {
     "agrees": {"color": COLOURS[0], "marker": "o", "markersize": 3},

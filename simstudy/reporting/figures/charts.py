@@ -8,8 +8,8 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
 from simstudy.core.charts import Chart
-from simstudy.reporting.blocks import Figure
 from simstudy.reporting.figures.style import bars, canvas, panels, rendered, series_style, shortened
+from simstudy.reporting.formats.blocks import Figure
 
 MOST_PANELS = 36
 

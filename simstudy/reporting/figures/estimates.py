@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from simstudy.reporting.blocks import Figure
 from simstudy.reporting.figures.style import bars, canvas, panels, rendered, series_style, shortened
+from simstudy.reporting.formats.blocks import Figure
 
 Points = Mapping[str, Sequence[tuple[str, float, float, float]]]
 """By series: each estimate's label, value, and lower and upper limit."""

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from importlib import import_module
 from typing import Any
 
-from simstudy.reporting.blocks import Figure
+from simstudy.reporting.formats.blocks import Figure
 
 Order = tuple[str, tuple[Any, ...]]
 """A module of this package, and the arguments of its `draw`."""

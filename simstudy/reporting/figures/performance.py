@@ -7,9 +7,8 @@ import numpy as np
 from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.core.arrays import Floats
 from simstudy.core.estimates import NORMAL_QUANTILE
-from simstudy.reporting.blocks import Figure
+from simstudy.numerics.arrays import Floats
 from simstudy.reporting.figures.style import (
     GREY,
     bars,
@@ -20,6 +19,7 @@ from simstudy.reporting.figures.style import (
     series_style,
     shortened,
 )
+from simstudy.reporting.formats.blocks import Figure
 
 MEASURES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage of 95% intervals"}
 IDEAL = {"bias": 0.0, "coverage": 0.95}

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from matplotlib.colors import CenteredNorm
 
-from simstudy.core.arrays import Floats
-from simstudy.reporting.blocks import Figure
+from simstudy.numerics.arrays import Floats
 from simstudy.reporting.figures.style import canvas, label_room, panels, rendered, shortened
+from simstudy.reporting.formats.blocks import Figure
 
 CAPTION = (
     "Freeman-Tukey residuals, with a row for each release: red cells have more animals than the model "

@@ -6,10 +6,10 @@ p = f / (f + S), and the population is the number caught over p.
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import NORMAL_QUANTILE, OK, Combination, Estimates, Parameter, joined
 from simstudy.models.encounter.data import Encounters
+from simstudy.numerics.arrays import Floats
 
 TOO_FEW = "too few releases or recaptures"
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from simstudy.core.arrays import Stack
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import OK, Cells, Estimates, Parameter, Refits, joined
 from simstudy.models.recovery.data import Recoveries
+from simstudy.numerics.arrays import Stack
 
 NOT_FOR_YOUNG = "assumes birds banded as adults"
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Stack
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import NORMAL_QUANTILE, OK, Estimates, Refits, series
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.estimators.since_banding import survival_by_age
+from simstudy.numerics.arrays import Floats, Stack
 
 TOO_FEW = "too few recoveries this long after banding"
 NOTES = (

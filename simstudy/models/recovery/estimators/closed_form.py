@@ -5,9 +5,9 @@ Their kernels take a stack of data sets, so one code serves a data set and all i
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats, Stack
-from simstudy.core.compile import kernel
 from simstudy.core.estimates import OK
+from simstudy.numerics.arrays import Codes, Floats, Stack
+from simstudy.numerics.compile import kernel
 
 FINE, NO_BANDING, EMPTY_COHORT, NO_OLDER, EMPTY_YEAR, EMPTY_DIAGONAL, TOO_SHORT, OUTSIDE = range(8)
 REASONS = (

@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Integers
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import NORMAL_QUANTILE, OK, Estimates, Test, failed
 from simstudy.models.recovery.data import Recoveries, fates
@@ -22,6 +21,7 @@ from simstudy.models.recovery.estimators.frailty_profile import (
 )
 from simstudy.models.recovery.estimators.lee_huang_ou import parameters
 from simstudy.models.recovery.likelihood import frame_of
+from simstudy.numerics.arrays import Floats, Integers
 
 YEAR_SPREADS = np.array([0.1, 0.2, 0.4, 0.8, 1.6])  # SDs of log survival, equally likely beforehand
 SPARSE = "sparse data: half a recovery was added to each cohort"

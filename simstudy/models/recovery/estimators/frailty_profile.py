@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
 from simstudy.core.estimates import NORMAL_QUANTILE, series
 from simstudy.likelihood.problem import Output, Problem, make_problem
 from simstudy.likelihood.solution import Solution, solve
 from simstudy.likelihood.tape import Tape, exp
 from simstudy.models.recovery.likelihood import Frame, cell_chances
+from simstudy.numerics.arrays import Floats
 
 LARGEST_CV = 1.5
 FIRST_STEP = 0.125

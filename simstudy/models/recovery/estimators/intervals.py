@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from simstudy.core.arrays import Floats, Stack
 from simstudy.core.contracts import Estimator, requiring
 from simstudy.core.estimates import Estimates, Refits
 from simstudy.models.recovery.data import Recoveries
+from simstudy.numerics.arrays import Floats, Stack
 
 
 def annual_only(estimator: Estimator[Recoveries]) -> Estimator[Recoveries]:

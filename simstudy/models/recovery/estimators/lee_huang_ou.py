@@ -7,8 +7,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats, Integers, Stack
-from simstudy.core.compile import brief_kernel, kernel
 from simstudy.core.contracts import Estimator
 from simstudy.core.errors import counted
 from simstudy.core.estimates import Estimates, Parameter, Refits, series
@@ -26,6 +24,8 @@ from simstudy.models.recovery.estimators.closed_form import (
     settle,
     statuses,
 )
+from simstudy.numerics.arrays import Codes, Floats, Integers, Stack
+from simstudy.numerics.compile import brief_kernel, kernel
 
 
 def fit(data: Recoveries) -> Estimates:

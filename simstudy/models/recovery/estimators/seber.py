@@ -4,8 +4,6 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats, Integers, Stack
-from simstudy.core.compile import brief_kernel, kernel
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import NORMAL_QUANTILE, Estimates, Parameter, Refits, series
 from simstudy.models.recovery.data import Recoveries
@@ -19,6 +17,8 @@ from simstudy.models.recovery.estimators.closed_form import (
     settle,
     statuses,
 )
+from simstudy.numerics.arrays import Codes, Floats, Integers, Stack
+from simstudy.numerics.compile import brief_kernel, kernel
 
 
 def fit(data: Recoveries, adjustment: float) -> Estimates:

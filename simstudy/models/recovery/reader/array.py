@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.arrays import Flags, Floats, Integers
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.files.dates import to_year
 from simstudy.files.groups import make_groups, row_keys
 from simstudy.files.table import Table
 from simstudy.models.recovery.data import Recoveries
+from simstudy.numerics.arrays import Flags, Floats, Integers
 
 CALENDAR, SINCE_BANDING = "calendar", "since-banding"
 LAYOUTS = {CALENDAR: "an array by calendar year", SINCE_BANDING: "an array by years since banding"}

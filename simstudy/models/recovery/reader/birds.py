@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.arrays import Floats, Integers
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.files import dates
 from simstudy.files.groups import make_groups, row_keys
 from simstudy.files.numbers import is_missing
 from simstudy.files.table import Table
 from simstudy.models.recovery.data import Recoveries
+from simstudy.numerics.arrays import Floats, Integers
 
 NEVER = -1
 NOT_RECOVERED = {"0", "no", "never", "alive", "not recovered", "unrecovered", "false"}

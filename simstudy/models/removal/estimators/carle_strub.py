@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats
-from simstudy.core.compile import kernel
 from simstudy.models.removal.estimators.recipe import NO_CATCH, NO_DECLINE, Recipe, blank, total
 from simstudy.models.removal.estimators.variance import constant_chance_errors
+from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.compile import kernel
 
 MOST_DOUBLINGS = 45
 

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats
-from simstudy.core.compile import kernel
 from simstudy.models.removal.estimators.recipe import (
     EMPTY_FIRST,
     NO_DECLINE,
@@ -11,6 +9,8 @@ from simstudy.models.removal.estimators.recipe import (
     Recipe,
     blank,
 )
+from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.compile import kernel
 
 
 @kernel

@@ -7,8 +7,6 @@ link it is the share removed. x does not depend on the unit of effort or of catc
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
-from simstudy.core.compile import kernel
 from simstudy.models.removal.estimators.recipe import (
     FINE,
     NO_CATCH,
@@ -18,6 +16,8 @@ from simstudy.models.removal.estimators.recipe import (
     total,
 )
 from simstudy.models.removal.links import LOGISTIC, MULTIPLICATIVE
+from simstudy.numerics.arrays import Floats
+from simstudy.numerics.compile import kernel
 
 MLE, MQLE, UNCONDITIONAL = range(3)
 SMALLEST, LARGEST = 1e-6, 1 - 1e-10

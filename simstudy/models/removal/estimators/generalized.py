@@ -8,8 +8,6 @@ import math
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats
-from simstudy.core.compile import kernel
 from simstudy.models.removal.estimators.equations import UNCONDITIONAL, solve
 from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
@@ -21,6 +19,8 @@ from simstudy.models.removal.estimators.recipe import (
 )
 from simstudy.models.removal.estimators.variance import constant_chance_errors
 from simstudy.models.removal.links import MULTIPLICATIVE
+from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.compile import kernel
 
 GOOD_FIT, BAD_FIT = 0.20, 0.05
 

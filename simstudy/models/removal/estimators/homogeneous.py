@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats
-from simstudy.core.compile import kernel
 from simstudy.models.removal.estimators.equations import MLE, MQLE, UNCONDITIONAL, solve
 from simstudy.models.removal.estimators.recipe import TOO_FEW_FOR_LOGISTIC, Recipe, blank, equal
 from simstudy.models.removal.estimators.variance import standard_errors
 from simstudy.models.removal.links import LINKS, LOGISTIC, MULTIPLICATIVE, POISSON
+from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.compile import kernel
 
 
 def sizes(method: int, link: int, catches: Floats, effort: Floats) -> tuple[Floats, Codes]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats
 from simstudy.models.removal.estimators.recipe import Recipe
+from simstudy.numerics.arrays import Codes, Floats
 
 
 def sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats, Stack
-from simstudy.core.compile import brief_kernel, kernel
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import NORMAL_QUANTILE, OK, Estimates, Parameter, Refits, failed
 from simstudy.models.removal.data import Removals
+from simstudy.numerics.arrays import Codes, Floats, Stack
+from simstudy.numerics.compile import brief_kernel, kernel
 
 REASONS = (
     OK,

@@ -4,8 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from simstudy.core.arrays import Codes, Floats
-from simstudy.core.compile import kernel
 from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
     ROUNDING,
@@ -14,6 +12,8 @@ from simstudy.models.removal.estimators.recipe import (
     blank,
     total,
 )
+from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.compile import kernel
 
 ON_CATCH, ON_EFFORT, ON_UNITS_OF_EFFORT = range(3)
 

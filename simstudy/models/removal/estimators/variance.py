@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simstudy.core.arrays import Floats
+from simstudy.numerics.arrays import Floats
 
 
 def standard_errors(size: float, chances: Floats, gradients: Floats) -> Floats:

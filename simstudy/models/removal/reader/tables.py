@@ -6,7 +6,6 @@ from collections import defaultdict
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.arrays import Floats
 from simstudy.core.errors import InputError, listing, quoted
 from simstudy.files import dates
 from simstudy.files.headers import words
@@ -14,6 +13,7 @@ from simstudy.files.numbers import is_missing, is_number
 from simstudy.files.table import Table
 from simstudy.models.removal.data import Removals
 from simstudy.models.removal.reader.vocabulary import ORDINALS
+from simstudy.numerics.arrays import Floats
 
 Sites = dict[str | None, Removals]
 

@@ -1,0 +1,1 @@
+"""What applies to any estimator: the bootstrap, derived quantities and model selection."""

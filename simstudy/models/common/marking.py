@@ -1,0 +1,71 @@
+"""What the scenarios of marked animals share: groups, ages, and the checks on survival."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from simstudy.core import limits
+from simstudy.core.groups import Group
+from simstudy.core.schema import BadKey, KeyPath, PerOccasion, Schema, per_occasion, validate, whole
+from simstudy.models.common.effects import Effects
+
+ROUNDING = 1e-12  # 0.93 + 0.07 does not exceed 1
+
+Counts = Annotated[PerOccasion, per_occasion(whole(0, limits.SIMULATED_ANIMALS))]
+
+
+def group_scenarios(
+    scenario: Schema, groups: Mapping[str, Mapping[str, Any] | None], shared: Sequence[str]
+) -> Iterator[tuple[str, Schema]]:
+    """Each group's own scenario: the whole one, with the group's settings in place."""
+    if not 2 <= len(groups) <= limits.GROUPS // 2:
+        raise BadKey(
+            ("groups",), f"needs 2 to {limits.GROUPS // 2} groups, each with its settings."
+        )
+    for name, own in groups.items():
+        for key in set(own or ()) & set(shared):
+            raise BadKey(
+                ("groups", name, key), "is the same for all groups. Move it to the scenario."
+            )
+        try:
+            yield name, validate(type(scenario), {**dict(scenario), "groups": {}, **(own or {})})
+        except BadKey as fault:
+            raise BadKey(("groups", name, *fault.path), str(fault)) from None
+
+
+def age_groups(population: str, with_young: bool) -> list[Group]:
+    """The population's adults and, if any are marked, its young."""
+    if not with_young:
+        return [Group(population or None, population)]
+    return [
+        Group(f"{population} {age}".strip(), population, age == "young")
+        for age in ("adult", "young")
+    ]
+
+
+def require_animals(path: KeyPath, animals: int) -> None:
+    if not 0 < animals <= limits.SIMULATED_ANIMALS:
+        raise BadKey(
+            path,
+            f"comes to {animals:,} birds. A data set needs at least 1, and the limit is "
+            f"{limits.SIMULATED_ANIMALS:,}.",
+        )
+
+
+def require_survival(law: Effects, time_effect: PerOccasion) -> None:
+    highest = law.bounds[1] * np.max(time_effect)
+    if highest > 1 + ROUNDING:
+        raise BadKey(
+            ("time_effect",),
+            f"gives some birds a survival probability of {highest:g}, over 1. Lower it.",
+        )
+
+
+def capping_notes(share: float) -> list[str]:
+    percent = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    note = (
+        f"Survival plus recovery exceeds 1 for {percent} of birds. In such a year a bird's chance "
+        "of recovery is cut to 1 - survival."
+    )
+    return [note] if share else []

@@ -1,0 +1,1 @@
+"""Compilation, random streams, samplers and quantiles. Nothing here knows of a model."""

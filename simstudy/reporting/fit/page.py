@@ -1,0 +1,102 @@
+"""A fit's figures, and its HTML report."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from simstudy.core.errors import InputError
+from simstudy.core.estimates import CONFOUNDED, Parameter
+from simstudy.files.output import write_bytes, write_text
+from simstudy.fitting.fit import Fit
+from simstudy.likelihood.comparison import residuals
+from simstudy.reporting.figures import charts, estimates
+from simstudy.reporting.figures import residuals as residual_figure
+from simstudy.reporting.fit import tables as fit_tables
+from simstudy.reporting.formats.blocks import Block, Figure, Page
+from simstudy.reporting.formats.html import to_html
+
+MOST_POINTS = 600
+
+
+def write_plot(fit: Fit, path: Path) -> None:
+    if fit._model.picture is None:
+        raise InputError(
+            f"--plot: the {fit._model.name} model has no plot of its data. Use --report."
+        )
+    write_bytes(path, next(_pictures(fit, path.suffix.lower()[1:])).content)
+
+
+def write_page(fit: Fit, name: str, path: Path) -> None:
+    summary, *notes = fit.notes
+    shown = fit_tables.shown_estimators(fit)
+    rest = [
+        replace(fit_tables.estimates_table(fit, [other], f"Estimates of {other}"), folded=True)
+        for other in fit.estimates["estimator"].unique()
+        if other not in shown
+    ]
+    blocks: list[Block] = [
+        summary,
+        *fit_tables.findings(fit),
+        *_pictures(fit),
+        *_estimates(fit, shown),
+    ]
+    blocks += [fit_tables.estimates_table(fit, shown), *_residuals(fit), *rest, *notes]
+    write_text(path, to_html(Page(f"Estimates from {name}", blocks)))
+
+
+def _pictures(fit: Fit, form: str = "svg") -> Iterator[Figure]:
+    if picture := fit._model.picture:
+        yield charts.draw(
+            "data", {name: picture(data) for name, data in fit._reading.datasets.items()}, form
+        )
+
+
+def _estimates(fit: Fit, shown: list[str]) -> Iterator[Figure]:
+    """Rates by occasion or, if there are none, the first parameter by estimator or by site."""
+    table = fit.estimates[
+        fit.estimates["estimator"].isin(shown) & (fit.estimates["status"] != CONFOUNDED)
+    ]
+    timed = table["index"].notna().any()
+    table = (
+        table[table["index"].notna()]
+        if timed
+        else table[table["parameter"].isin(table["parameter"][:1])]
+    )
+    points: dict[str, dict[str, list[tuple[str, float, float, float]]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for row in fit_tables.records(
+        table.dropna(subset="estimate").sort_values("index", kind="stable")
+    ):
+        group, estimator = row["group"] or "", row["estimator"]
+        series, label = (
+            (f"{estimator * bool(shown[1:])} {group}", row["label"])
+            if timed
+            else (estimator * bool(group), group or estimator)
+        )
+        points[row["parameter"]][series.strip()].append(
+            (label, row["estimate"], row["lower"], row["upper"])
+        )
+    if points and len(table) <= MOST_POINTS:
+        order = [name for name in table["parameter"].unique() if name in points]
+        yield estimates.draw(
+            "Estimates" + f" of {shown[0]}" * (len(shown) == 1),
+            {name: points[name] for name in order},
+        )
+
+
+def _residuals(fit: Fit) -> Iterator[Figure]:
+    for name in fit.models["estimator"][:1]:
+        ((dataset, data),) = fit._reading.datasets.items()
+        solution = fit._found[dataset, name].solution
+        rows, columns = (
+            [
+                f"{text} {fit._model.label(data, Parameter('', index))}".strip()
+                for text, index in names
+            ]
+            for names in solution.problem.margins
+        )
+        used = solution.counts.any(axis=1)
+        labels = [row for row, kept in zip(rows, used, strict=True) if kept]
+        yield residual_figure.draw(name, residuals(solution)[used], labels, columns)

@@ -1,0 +1,217 @@
+"""A fit's tables, for people and for programs."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from string import ascii_lowercase
+from typing import Any
+
+import pandas as pd
+
+from simstudy.core.estimates import OK
+from simstudy.fitting.fit import Fit
+from simstudy.reporting.formats.blocks import (
+    Block,
+    Heading,
+    Row,
+    Table,
+    digits_for,
+    grouped,
+    labels,
+    number,
+)
+
+STRONG_CORRELATION = 0.1
+
+
+def to_json(fit: Fit, correlations: bool = False) -> str:
+    names = ["estimates", "models", "tests", *["correlations"] * correlations]
+    return (
+        json.dumps({name: records(getattr(fit, name)) for name in names}, indent=1, allow_nan=False)
+        + "\n"
+    )
+
+
+def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:
+    estimates, shown = fit.estimates, shown_estimators(fit)
+    crowded = estimates["group"].nunique() > 2 and len(shown) > 3 and len(fit._reading.datasets) > 1
+    blocks: list[Block] = [*findings(fit), _matrix(fit) if crowded else estimates_table(fit, shown)]
+    if len(shown) < estimates["estimator"].nunique():
+        blocks.append(
+            "For the other estimators' estimates, name them with -e, or give --report or --format csv."
+        )
+    return blocks + [_correlations(fit, shown)] * correlations
+
+
+def shown_estimators(fit: Fit) -> list[str]:
+    """All that were asked for or, at a first look, the best model."""
+    if len(fit.models) and not fit._request.estimators:
+        return [fit.models["estimator"].iloc[0]]
+    return list(fit.estimates["estimator"].unique())
+
+
+def findings(fit: Fit) -> list[Block]:
+    tables = [make(fit) for make, rows in ((_models, fit.models), (_tests, fit.tests)) if len(rows)]
+    return [*tables, *fit.remarks]
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    def plain(value: Any) -> Any:
+        return None if pd.isna(value) or value in (math.inf, -math.inf) else value
+
+    return [{key: plain(value) for key, value in row.items()} for row in table.to_dict("records")]
+
+
+def estimates_table(fit: Fit, estimators: Sequence[str], title: str = "") -> Table:
+    estimates = fit.estimates[fit.estimates["estimator"].isin(estimators)]
+    order = ["estimator", "parameter", "group", "label"]
+    if estimates["index"].isna().all():  # single values are compared across estimators
+        sites = len(fit._reading.datasets) > 1
+        order = (
+            ["group", "parameter", "estimator"] if sites else ["parameter", "group", "estimator"]
+        )
+    ranks = estimates.groupby(order[:2], sort=False, dropna=False).ngroup()
+    estimates, digits = estimates.loc[ranks.sort_values(kind="stable").index], _digits(estimates)
+    keys = [
+        key
+        for key in order
+        if estimates[key].notna().any() and (key != "estimator" or estimators[1:])
+    ]
+    rows = [
+        [row[key] or "" for key in keys]
+        + [
+            number(row[name], digits[row["parameter"]])
+            for name in ("estimate", "se", "lower", "upper")
+        ]
+        + ["" if row["status"] == OK else row["status"]]
+        for row in records(estimates)
+    ]
+    names = [(fit._model.occasion if key == "label" else key).capitalize() for key in keys]
+    numbers = [
+        Heading("Estimate"),
+        Heading("SE"),
+        Heading("Lower", "95% CI"),
+        Heading("Upper", "95% CI"),
+    ]
+    return Table(
+        title or "Estimates" + f" of {estimators[0]}" * (len(estimators) == 1),
+        [*labels(*names), *numbers, *labels("Status" * any(row[-1] for row in rows))],
+        grouped(rows, len(keys) - 1),
+        list(_methods(fit, estimates["estimator"][estimates["estimate"].notna()].unique())),
+    )
+
+
+def _methods(fit: Fit, names: Sequence[str]) -> Iterator[str]:
+    """Where these estimators' standard errors and intervals come from, and their caveats."""
+    resampled = [name for name in names if fit._resamples[name]]
+    bootstrap = (
+        f"from {max(fit._resamples.values()):,} bootstrap resamples, with seed {fit._request.seed}"
+    )
+    profiled = fit._request.profile and len(fit.models) > 0
+    analytic = "analytic" + ", with profile intervals for likelihood models" * profiled
+    if 0 < len(resampled) < len(names):
+        yield f"SEs and intervals are {analytic}; those of {', '.join(resampled)} are {bootstrap}."
+    elif len(names):
+        yield f"SEs and intervals are {bootstrap if resampled else analytic}."
+    yield from (each.caveat for each in fit._model.estimators if each.caveat and each.name in names)
+
+
+def _models(fit: Fit) -> Table:
+    criterion = "qaicc" if "qaicc" in fit.models else "aicc"
+    best, title = fit.models[criterion].min(), criterion[:-1].upper() + "c"
+    rows = [
+        Row(
+            [
+                model["estimator"],
+                str(model["parameters"]),
+                *(number(model[name], 2) for name in ("minus2loglik", "deviance", criterion)),
+                number(model[criterion] - best if best < math.inf else None, 2),
+                number(model["weight"], 3),
+            ]
+        )
+        for model in fit.models.to_dict("records")
+    ]
+    headings = map(Heading, ("Parameters", "-2 log L", "Deviance", title, "Difference", "Weight"))
+    return Table("Models, best first", [*labels("Model"), *headings], rows)
+
+
+def _tests(fit: Fit) -> Table:
+    rows = [
+        Row(
+            [
+                test["name"],
+                number(test["statistic"], 2),
+                number(test["df"], 0),
+                number(test["p"], 4),
+            ]
+        )
+        for test in records(fit.tests)
+    ]
+    meanings = {
+        "fit of": "A small p for a fit means that the model does not describe the data.",
+        " against ": "A small p for one model against another favours the second.",
+    }
+    notes = [
+        " ".join(text for key, text in meanings.items() if any(key in row.cells[0] for row in rows))
+    ]
+    return Table(
+        "Tests",
+        [*labels("Test"), *map(Heading, ("Statistic", "df", "p"))],
+        rows,
+        list(filter(None, notes)),
+    )
+
+
+def _correlations(fit: Fit, shown: Sequence[str]) -> Table:
+    table = fit.correlations
+    table = table[
+        table["estimator"].isin(shown) & (table["correlation"].abs() >= STRONG_CORRELATION)
+    ]
+    rows = [
+        [row["estimator"], row["first"], row["second"], number(row["correlation"], 3)]
+        for row in records(table)
+    ]
+    note = (
+        f"Those under {STRONG_CORRELATION} are left out. They show how estimates from the same data err "
+        "together, and say nothing of how the true rates are related (Brownie et al. 1985, section 8.4)."
+    )
+    return Table(
+        "Sampling correlations",
+        [*labels("Estimator", "Of", "With"), Heading("Correlation")],
+        grouped(rows, 2),
+        [note],
+    )
+
+
+def _digits(estimates: pd.DataFrame) -> dict[str, int]:
+    """Decimals for each parameter."""
+    sizes = estimates["estimate"].abs().groupby(estimates["parameter"]).median()
+    return {name: min(digits_for(size), 2 if name == "N" else 4) for name, size in sizes.items()}
+
+
+def _matrix(fit: Fit) -> Table:
+    """The first parameter alone, with a row for each group and a column for each estimator."""
+    parameter = fit.estimates["parameter"].iloc[0]
+    estimates = fit.estimates[fit.estimates["parameter"] == parameter]
+    digits = _digits(estimates)[parameter] - 1
+    letters = dict(
+        zip(estimates["status"][estimates["status"] != OK].unique(), cycle(ascii_lowercase))
+    )
+    rows = [
+        Row(
+            [group, *(number(value, digits) for value in own["estimate"])],
+            marks={at: letters[text] for at, text in enumerate(own["status"], 1) if text != OK},
+        )
+        for group, own in estimates.groupby("group", sort=False)
+    ]
+    notes = [f"{letter}: {status}." for status, letter in letters.items()]
+    return Table(
+        f"Estimates of {parameter}",
+        labels("Group") + [Heading(name) for name in estimates["estimator"].unique()],
+        rows,
+        [
+            *notes,
+            "For SEs and intervals, name up to three estimators with -e, or use --format csv.",
+        ],
+    )

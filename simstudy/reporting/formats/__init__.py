@@ -1,0 +1,1 @@
+"""How any report is drawn: for the terminal, Markdown, LaTeX and HTML."""

@@ -1,0 +1,139 @@
+"""Blocks as plain text that fits 100 columns."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import zip_longest
+
+from rich.cells import cell_len
+
+from simstudy.reporting.formats.blocks import Block, Row, Table
+
+WIDTH = 100
+GAP = 2
+NARROWEST_TEXT = 24
+
+
+def to_terminal(blocks: Iterable[Block]) -> str:
+    parts = []
+    for block in blocks:
+        if isinstance(block, str):
+            parts.append(_wrap(block))
+        elif isinstance(block, Table):
+            parts.append(_wrap(block.title))
+            parts += ["\n".join(_lines(panel)) for panel in _panels(_narrowed(block))]
+            parts.append("\n".join(map(_note, block.notes)))
+    text = "\n\n".join(filter(None, parts)) + "\n"
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def _wrap(text: str) -> str:
+    return textwrap.fill(text, WIDTH, break_on_hyphens=False)
+
+
+def _note(text: str) -> str:
+    """What follows a line break is a command, and stays whole so that it can be copied."""
+    words, *commands = text.split("\n")
+    return "\n  ".join([_wrap(words), *commands])
+
+
+def _widths(table: Table, broken: bool = True) -> list[int]:
+    """Each column's width, with headings either broken between words or whole."""
+    headings = [h.text.split() if broken else [h.text] for h in table.headings]
+    widths = [
+        max(map(cell_len, [*words, *(row.cells[at] for row in table.rows), ""]))
+        for at, words in enumerate(headings)
+    ]
+    first = 0
+    for over, columns in table.spans():
+        room = sum(widths[first : first + columns]) + GAP * (columns - 1)
+        widths[first] += max(min(cell_len(over), NARROWEST_TEXT) - room, 0)
+        first += columns
+    return widths
+
+
+def _excess(table: Table, broken: bool = True) -> int:
+    return sum(width + GAP for width in _widths(table, broken)) - 1 - WIDTH
+
+
+def _narrowed(table: Table) -> Table:
+    """The table with its widest columns of text wrapped, as far as it needs."""
+    widths = _widths(table)
+    texts = [at for at, heading in enumerate(table.headings) if not heading.numeric]
+    for _ in range(_excess(table) if texts else 0):
+        widest = max(texts, key=widths.__getitem__)
+        widths[widest] -= widths[widest] > NARROWEST_TEXT
+    rows = []
+    for row in table.rows:
+        wrapped = [
+            textwrap.wrap(cell, width * len(cell) // cell_len(cell))
+            if cell_len(cell) > width
+            else [cell]
+            for cell, width in zip(row.cells, widths, strict=True)
+        ]
+        first, *more = zip_longest(*wrapped, fillvalue="")
+        rows += [replace(row, cells=list(first)), *(Row(list(cells)) for cells in more)]
+    return replace(table, rows=rows)
+
+
+def _panels(table: Table) -> Iterator[Table]:
+    """A table that is still too wide, in parts that each repeat its leading columns of text."""
+    columns = len(table.headings)
+    leading = next((at for at, heading in enumerate(table.headings) if heading.numeric), columns)
+    chosen = list(range(leading))
+    for column in range(leading, columns):
+        if len(chosen) > leading and _excess(_part(table, [*chosen, column])) > 0:
+            yield _filled(_part(table, chosen), leading)
+            chosen = list(range(leading))
+        chosen.append(column)
+    yield _part(table, chosen) if len(chosen) == columns else _filled(_part(table, chosen), leading)
+
+
+def _filled(panel: Table, leading: int) -> Table:
+    """Without a last row, such as that of Monte Carlo SEs, that has nothing in this panel."""
+    empty = panel.rows and panel.rows[-1].starts_group and not any(panel.rows[-1].cells[leading:])
+    return replace(panel, rows=panel.rows[:-1]) if empty else panel
+
+
+def _part(table: Table, columns: list[int]) -> Table:
+    rows = [
+        replace(
+            row,
+            cells=[row.cells[at] for at in columns],
+            marks={columns.index(at): mark for at, mark in row.marks.items() if at in columns},
+        )
+        for row in table.rows
+    ]
+    return replace(table, headings=[table.headings[at] for at in columns], rows=rows)
+
+
+def _lines(table: Table) -> Iterator[str]:
+    widths = _widths(table, broken=_excess(table, broken=False) > 0)
+
+    def line(cells: Iterable[str], marks: dict[int, str]) -> str:
+        padded = []
+        for at, cell in enumerate(cells):
+            space = " " * (widths[at] - cell_len(cell))
+            aligned = space + cell if table.headings[at].numeric else cell + space
+            padded.append(aligned + marks.get(at, "").ljust(GAP))
+        return "".join(padded).rstrip()
+
+    first, banner = 0, []
+    for over, columns in table.spans():
+        room = sum(widths[first : first + columns]) + GAP * (columns - 1)
+        titled = f" {over} " if len(over) + 2 < room else over[:room]
+        banner.append(titled.center(room, "-") if over else " " * room)
+        first += columns
+    if banner:
+        yield (" " * GAP).join(banner).rstrip()
+    words = [
+        textwrap.wrap(heading.text, max(width, 1))[::-1]
+        for heading, width in zip(table.headings, widths, strict=True)
+    ]
+    for cells in reversed(list(zip_longest(*words, fillvalue=""))):
+        yield line(cells, {})
+    yield "-" * (sum(widths) + GAP * (len(widths) - 1))
+    for position, row in enumerate(table.rows):
+        if row.starts_group and position:
+            yield ""
+        yield line(row.cells, row.marks)

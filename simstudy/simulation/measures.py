@@ -1,0 +1,137 @@
+"""Performance measures with Monte Carlo SEs (Morris, White and Crowther 2019).
+
+Replicates stream through running sums, so memory does not grow with their number. The SEs of `sd`
+and `rmse` use fourth moments, because these estimators are far from normal.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simstudy.numerics.arrays import Floats
+
+FIELDS = ("estimate", "se", "lower", "upper", "truth")
+
+
+@dataclass
+class Moments:
+    """Running sums of powers for several series at once, about each one's first value."""
+
+    origin: Floats = field(default_factory=lambda: np.zeros(0))
+    sums: Floats = field(default_factory=lambda: np.zeros((5, 0)))
+
+    def add(self, values: Floats) -> None:
+        """Take in [series, replicate] values, leaving out NaN. New series come last."""
+        if new := len(values) - len(self.origin):
+            self.origin = np.append(self.origin, np.full(new, np.nan))
+            self.sums = np.hstack([self.sums, np.zeros((5, new))])
+        present = ~np.isnan(values)
+        first = values[np.arange(len(values)), present.argmax(axis=1)]
+        self.origin = np.where(np.isnan(self.origin), first, self.origin)
+        deviation = np.where(present, values - self.origin[:, np.newaxis], 0)
+        square = deviation * deviation
+        for power, terms in enumerate([present, deviation, square, square * deviation, square**2]):
+            self.sums[power] += terms.sum(axis=1)
+
+    @property
+    def count(self) -> Floats:
+        return np.asarray(self.sums[0])
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray(self.origin + self.sums[1] / self.count)
+
+    @property
+    def variance(self) -> Floats:
+        squares = np.maximum(self.sums[2] - self.sums[1] ** 2 / self.count, 0)
+        return np.where(self.count > 1, squares / (self.count - 1), np.nan)
+
+    @property
+    def mean_error(self) -> Floats:
+        return np.sqrt(self.variance / self.count)
+
+    @property
+    def variance_error(self) -> Floats:
+        n = self.count
+        m1, m2, m3, m4 = self.sums[1:] / n
+        fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
+        return np.asarray(np.sqrt(np.maximum(fourth - self.variance**2 * (n - 3) / (n - 1), 0) / n))
+
+
+@dataclass
+class Performance:
+    """The measures of one estimator's parameters in one trial."""
+
+    moments: dict[str, Moments] = field(default_factory=dict)
+
+    def add(self, block: Floats) -> None:
+        """Take in FIELDS as [field, parameter, replicate]."""
+        estimate, se, lower, upper, truth = np.where(np.isnan(block[0]), np.nan, block)
+        covered = (lower <= truth) & (truth <= upper)
+        with np.errstate(all="ignore"):
+            series = {
+                "truth": truth,
+                "estimate": estimate,
+                "error": estimate - truth,
+                "squared_error": (estimate - truth) ** 2,
+                "se": se,
+                "covered": np.where(np.isnan(lower) | np.isnan(upper + truth), np.nan, covered),
+                "width": upper - lower,
+            }
+            for name, values in series.items():
+                self.moments.setdefault(name, Moments()).add(values)
+
+    def measures(self) -> dict[str, tuple[Floats, Floats, Floats]]:
+        """For each measure, by parameter: its value, Monte Carlo SE and number of replicates."""
+
+        def mean_of(name: str) -> tuple[Floats, Floats, Floats]:
+            moments = self.moments[name]
+            return moments.mean, moments.mean_error, moments.count
+
+        estimate = self.moments["estimate"]
+        with np.errstate(all="ignore"):
+            return {
+                "truth": mean_of("truth"),
+                "mean": mean_of("estimate"),
+                "bias": mean_of("error"),
+                "relative_bias": self._relative_bias(),
+                "sd": _root(estimate.variance, estimate.variance_error, estimate.count),
+                "rmse": _root(*mean_of("squared_error")),
+                "mean_se": mean_of("se"),
+                "coverage": mean_of("covered"),
+                "ci_width": mean_of("width"),
+            }
+
+    def _relative_bias(self) -> tuple[Floats, Floats, Floats]:
+        """Bias over mean truth. The truth varies between data sets, so this is a ratio of means."""
+        error, truth, estimate = (self.moments[name] for name in ("error", "truth", "estimate"))
+        scale = np.where(truth.mean == 0, np.nan, truth.mean)
+        ratio = error.mean / scale
+        covariance = (estimate.variance - error.variance - truth.variance) / 2
+        variance = error.variance - 2 * ratio * covariance + ratio**2 * truth.variance
+        return ratio, np.sqrt(np.maximum(variance, 0) / error.count) / np.abs(scale), error.count
+
+
+@dataclass
+class Correlation:
+    """The correlation of two series, from the variances of each and of their sum."""
+
+    moments: Moments = field(default_factory=Moments)
+
+    def add(self, first: Floats, second: Floats) -> None:
+        both = first + second
+        self.moments.add(np.where(np.isnan(both), np.nan, [first, second, both]))
+
+    def measure(self) -> tuple[float, float, int]:
+        """Its value, its Monte Carlo SE under normal theory, and the number of replicates."""
+        count = self.moments.count[0]
+        with np.errstate(all="ignore"):
+            first, second, both = self.moments.variance
+            value = (both - first - second) / (2 * np.sqrt(first * second))
+            return float(value), float((1 - value**2) / np.sqrt(count - 3)), int(count)
+
+
+def _root(value: Floats, error: Floats, count: Floats) -> tuple[Floats, Floats, Floats]:
+    """A square root, with its error by the delta method."""
+    root = np.sqrt(value)
+    return root, np.where(root > 0, error / (2 * root), error), count

@@ -1,0 +1,1 @@
+"""A paper's printed values, their layout, and the audit against them."""
