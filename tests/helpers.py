@@ -1,6 +1,7 @@
 """What several test files need."""
 
 import csv
+import hashlib
 import json
 import os
 import signal
@@ -8,7 +9,9 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,9 +20,10 @@ from scipy import stats
 
 import simstudy
 from simstudy.api.arguments import source
-from simstudy.inference.bootstrap import apply_all
-from simstudy.models import find_model
-from simstudy.numerics.streams import LANES, Purpose, state_from, stream
+from simstudy.inference.estimation import estimate
+from simstudy.inference.selection import adjusted
+from simstudy.models import LOCATIONS, find_model
+from simstudy.numerics.streams import LANES, Purpose, states_from, streams
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
@@ -29,14 +33,52 @@ LEVEL = 1e-6
 Z = stats.norm.isf(LEVEL / 2)
 
 
+def numpy_stream(seed, trial, replicate, purpose):
+    """A stream as NumPy itself seeds it."""
+    name = np.frombuffer(hashlib.sha256(trial.encode()).digest()[:16], "<u4")
+    words = np.array([seed & 0xFFFFFFFF, seed >> 32, *name, replicate, purpose], np.uint32)
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(words)))
+
+
 def rng(replicate=1):
-    return stream(1, "test", replicate, Purpose.GENERATE)
+    return numpy_stream(1, "test", replicate, Purpose.GENERATE)
+
+
+def stream(replicate=1, count=1):
+    """The same as `rng`, in the form that a generator takes."""
+    return streams(1, "test", range(replicate, replicate + count), Purpose.GENERATE)
+
+
+def state(replicate=1):
+    return states_from(stream(replicate))[0]
+
+
+class Draw(NamedTuple):
+    data: object
+    truth: object
+    statistics: dict
+
+
+@dataclass
+class FirstTruth:
+    truth: object
+
+    def __getitem__(self, parameter):
+        return self.truth[parameter][0]
+
+
+def generate(scenario, replicate=1):
+    """One data set, from the model whose scenario this is."""
+    (model,) = (m for m in map(find_model, LOCATIONS) if m.simulating.scenario is type(scenario))
+    draws = model.simulating.generate(scenario, stream(replicate))
+    statistics = {name: values[0] for name, values in draws.statistics.items()}
+    return Draw(draws.block[0], FirstTruth(draws.truth), statistics)
 
 
 def plain_uniforms(generator, count):
     """The uniforms that a kernel would draw from this stream, made by NumPy's own SFC64."""
     lanes = []
-    for words in state_from(generator).reshape(4, LANES).T:
+    for words in generator.bit_generator.random_raw(4 * LANES).reshape(4, LANES).T:
         lane = np.random.SFC64()
         lane.state = lane.state | {"state": {"state": words}}
         lanes.append(np.random.Generator(lane).random(count // LANES + 1))
@@ -69,7 +111,7 @@ def assert_frequencies(observed, chances):
 
 
 def read(model, content, **options):
-    return find_model(model).read(source(content, model, options))
+    return find_model(model).files.read(source(content, model, options))
 
 
 def saved(folder, content, name="data.csv"):
@@ -169,5 +211,9 @@ def gated_study(folder):
     return ["run", study, "--plugin", plugin, "--out", folder / "out", "--jobs", 2]
 
 
-def applied(method, data, resamples, start):
-    return apply_all([method], [data], resamples, [start])[0][0]
+def applied(method, data, resamples=0):
+    return estimate([method], data.block(), resamples, stream)[0][0]
+
+
+def profiled(estimator, data):
+    return adjusted(estimator.fit_block(data.block()), np.ones(1), profile=True)[0]

@@ -13,12 +13,21 @@ def catalogue() -> pd.DataFrame:
     rows = [("study", name, config["model"], config["title"]) for name, config in configs.items()]
     rows += [("data", name, d.model, d.description) for name, d in shipped.datasets().items()]
     for model in map(find_model, LOCATIONS):
-        rows += [("estimator", e.name, model.name, e.description) for e in model.estimators]
-        if model.from_label:
-            rows.append(("estimator", model.example_label, model.name, "Or any other model label"))
+        rows += [
+            ("estimator", e.name, model.name, e.description) for e in model.estimating.estimators
+        ]
+        if model.estimating.from_label:
+            rows.append(
+                (
+                    "estimator",
+                    model.estimating.example_label,
+                    model.name,
+                    "Or any other model label",
+                )
+            )
     return pd.DataFrame(rows, columns=["kind", "name", "model", "description"])
 
 
 def new(model: str) -> str:
     """A commented config for a study of this model, to save and edit."""
-    return find_model(model).starter
+    return find_model(model).simulating.starter

@@ -13,13 +13,15 @@ from simstudy.core import limits
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.schema import listed, number, whole
 from simstudy.files.output import csv_text, write_text
-from simstudy.fitting.fit import Fit, Request, fit_reading
+from simstudy.fitting.fit import fit_reading
+from simstudy.fitting.request import Request
+from simstudy.fitting.result import Fit
 from simstudy.inference.contrasts import parse_quantity
 from simstudy.inference.selection import BOOTSTRAP
 from simstudy.models import find_model
 from simstudy.plugins.loading import Plugin, load_plugins
+from simstudy.reporting.formats.progress import progress_bar
 from simstudy.study import manifest
-from simstudy.study.chunks import replay
 from simstudy.study.config import check_resamples, check_seed, load_study
 
 PICTURES = (".svg", ".png", ".pdf")
@@ -42,6 +44,8 @@ def fit(
     profile: bool = False,
     plot: str | Path | None = None,
     report: str | Path | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
     **options: Any,
 ) -> Fit:
     """Apply estimators to a data file, a shipped data set, a DataFrame or arrays.
@@ -51,9 +55,11 @@ def fit(
     1000, except for likelihood models; 0 gives analytic SEs. `means` adds mean survival, and each
     of `contrasts`, such as "S[1968] > S[1964]", an estimate and a z test. `c_hat` is a number or
     "bootstrap", and `profile` asks for profile intervals. `plot` and `report` name files to write.
+    A file of many sites is fitted on `jobs` cores, by default all, with a `progress` bar.
     `options` say how to read the data, as the flags of `simstudy fit` do: `sheet`, `columns`,
     `year_start` and so on.
     """
+    jobs = checked("jobs", None if jobs == -1 else jobs, whole(1, limits.JOBS))
     own, names = load_plugins(plugins, estimators, traced=True)
     found = own.added_to(find_model(model))
     quantities = [parse_quantity(text) for text in listed(contrasts)]
@@ -61,11 +67,12 @@ def fit(
         own.chosen(names),
         checked("bootstrap", bootstrap, check_resamples),
         checked("seed", seed, check_seed) or 0,
-        [*(map(parse_quantity, found.means) if means else ()), *quantities],
+        means,
+        (*(map(parse_quantity, found.advice.means) if means else ()), *quantities),
         c_hat if c_hat == BOOTSTRAP else checked("c-hat", c_hat, check_c_hat),
         profile,
     )
-    if profile and request.resamples:
+    if profile and request.bootstrap:
         raise InputError(
             "--profile: the bootstrap would replace those intervals. Give one of the two."
         )
@@ -73,11 +80,12 @@ def fit(
         if path is not None:
             require_suffix(name, path, suffixes)
     origin = source(data, model, options)
-    reading = found.read(origin)
+    reading = found.files.read(origin)
     log.info("%s", reading.summary)
     for note in reading.notes:
         log.warning("%s", note)
-    fitted = fit_reading(found, reading, request)
+    with progress_bar("Fitting", progress) as advance:
+        fitted = fit_reading(found, reading, request, jobs, advance)
     for note in fitted.notes:
         log.warning("%s", note)
     fitted = replace(fitted, notes=(reading.summary, *reading.notes, *fitted.notes))
@@ -119,10 +127,10 @@ def simulate(
     chosen = trials[name]
     for note in chosen.scenario.notes() if chosen.scenario else ():
         log.warning("%s", note)
-    data = replay(chosen, loaded.config.seed, which).data
-    table = loaded.model.tabulate(data)
+    data = chosen.replay(loaded.config.seed, which)[0]
+    table = loaded.model.files.tabulate(data)
     if out is not None:
         require_suffix("out", out, (".csv", ".inp"))
         as_mark = Path(out).suffix.lower() == ".inp"
-        write_text(Path(out), loaded.model.to_inp(data) if as_mark else csv_text(table))
+        write_text(Path(out), loaded.model.files.to_inp(data) if as_mark else csv_text(table))
     return table

@@ -17,7 +17,8 @@ from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.reporting.formats.progress import progress_bar
 from simstudy.reporting.study import scoreboard
 from simstudy.reporting.study.report import warnings, write_report
-from simstudy.simulation.cluster import Cluster, connected
+from simstudy.simulation.cluster import connected
+from simstudy.simulation.workers import Workers
 from simstudy.study import shipped
 from simstudy.study.config import Study, Until, load_study
 from simstudy.study.folder import claimed
@@ -28,6 +29,9 @@ from simstudy.study.store import Store
 from simstudy.study.summary import Results, summarise
 
 RESULTS = Path("results")
+NEVER_RESAMPLED = (
+    "The bootstrap has no effect on {}: resampling would spoil its intervals, so it keeps its own."
+)
 
 log = logging.getLogger("simstudy")
 
@@ -66,8 +70,11 @@ def run(
     ):
         for warning in warnings(manifest):
             log.warning("%s", warning)
+        for method in loaded.methods:
+            if loaded.config.bootstrap and not method.estimator.resampled:
+                log.warning("%s", NEVER_RESAMPLED.format(method.estimator.name))
         try:
-            results = _complete(loaded, store, jobs, cluster, progress)
+            results = _complete(loaded, store, Workers(jobs, cluster), progress)
             write_report(results)
         except BaseException:
             if store:
@@ -78,13 +85,11 @@ def run(
     return results
 
 
-def _complete(
-    study: Study, store: Store, jobs: int | None, cluster: Cluster | None, progress: bool
-) -> Results:
+def _complete(study: Study, store: Store, workers: Workers, progress: bool) -> Results:
     while True:
         with progress_bar(study.name, progress) as advance:
-            run_study(study, store, jobs, advance, cluster)
-        results, until = summarise(store.folder, jobs), study.config.until
+            run_study(study, store, workers, advance)
+        results, until = summarise(store.folder, workers.jobs), study.config.until
         if not (size := until and next_size(results, until)):
             return results
         study = study.with_config(replicates=size)

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import simstudy
-from simstudy.cli.common import Model, Plugins, flag, show
+from simstudy.cli.common import Jobs, Model, Plugins, flag, show
 from simstudy.core.errors import InputError, quoted
 
 
@@ -35,6 +35,7 @@ def fit(
     plugin: Plugins = None,
     bootstrap: Annotated[int | None, flag("B", "Resamples; 0 for analytic SEs.")] = None,
     seed: Annotated[int, flag("S", "The bootstrap's seed.")] = 1,
+    jobs: Jobs = None,
     form: Annotated[Format, Option("--format", help="How to print.")] = Format.TABLE,
     mean: Annotated[
         bool, Option("--mean", help="Add arithmetic and geometric mean survival.")
@@ -90,6 +91,7 @@ def fit(
         plugins=plugin or (),
         bootstrap=bootstrap,
         seed=seed,
+        jobs=jobs,
         means=mean,
         contrasts=contrast or (),
         c_hat=c_hat,

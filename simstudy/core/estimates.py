@@ -1,11 +1,11 @@
-"""What an estimator returns."""
+"""What an estimator makes of one data set."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.arrays import Floats
 
 OK = "ok"
 CONFOUNDED = "confounded with another parameter"
@@ -82,50 +82,22 @@ class Estimates(NamedTuple):
     tests: tuple[Test, ...] = ()
 
 
-class Refits(NamedTuple):
-    """Point estimates for a stack of data sets, as [parameter, data set]."""
-
-    values: Floats
-    causes: Codes  # where a value is NaN, the position of its reason
-    reasons: tuple[str, ...]
-
-
 def point_estimates(values: Values) -> Estimates:
     """Values that come without a standard error."""
     estimate = np.array(list(values.values()), float)
     missing = np.full(len(estimate), np.nan)
     status = tuple(OK if np.isfinite(value) else "not a finite number" for value in estimate)
     estimate[~np.isfinite(estimate)] = np.nan
-    return Estimates(tuple(values), estimate, missing, missing, missing, status)
+    return Estimates(
+        tuple(values), estimate, se=missing, lower=missing, upper=missing, status=status
+    )
 
 
 def failed(parameters: tuple[Parameter, ...], reason: str) -> Estimates:
     """No estimate of any of these parameters, for one reason."""
     missing = np.full(len(parameters), np.nan)
-    return Estimates(parameters, missing, missing, missing, missing, (reason,) * len(parameters))
-
-
-def joined(parts: Sequence[Estimates]) -> Estimates:
-    """The estimates from independent groups, as one."""
-    if len(parts) == 1:
-        return parts[0]
-
-    def covariance() -> Floats:
-        from scipy.linalg import block_diag
-
-        return np.asarray(block_diag(*(part.covariance() for part in parts if part.covariance)))
-
-    return Estimates(
-        sum((part.parameters for part in parts), ()),
-        np.concatenate([part.estimate for part in parts]),
-        np.concatenate([part.se for part in parts]),
-        np.concatenate([part.lower for part in parts]),
-        np.concatenate([part.upper for part in parts]),
-        sum((part.status for part in parts), ()),
-        tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-        covariance=covariance if all(part.covariance for part in parts) else None,
-        tests=sum((part.tests for part in parts), ()),
-    )
+    status = (reason,) * len(parameters)
+    return Estimates(parameters, missing, se=missing, lower=missing, upper=missing, status=status)
 
 
 def series(name: str, length: int, group: str | None = None) -> tuple[Parameter, ...]:

@@ -47,3 +47,5 @@ class Planning:
     """A scenario from a fit to a data set."""
     ideal: Callable[[Any], tuple[Any, float]] | None = None
     """The expected data set if all animals were alike, and how many times too large it is."""
+    mean_survival: Callable[[Settings], float] | None = None
+    """Before any time effect, where a target can be a change in it."""

@@ -1,24 +1,35 @@
-"""The true value of whatever an estimator estimates, in one simulated data set."""
+"""The true value of whatever an estimator estimates, in each of a block's data sets."""
 
-import math
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 from simstudy.core.estimates import Combination, Parameter
+from simstudy.numerics.arrays import Floats
 
 
-class Truth(dict[Parameter, float]):
+class Truth(dict[Parameter, Floats]):
     """Holds the usual values, and works out any other when asked. NaN stands for none."""
 
     def __init__(
-        self, values: Mapping[Parameter, float], other: Callable[[Parameter], float] | None = None
+        self,
+        datasets: int,
+        values: Mapping[Parameter, Floats],
+        other: Callable[[Parameter], Floats | float] = lambda parameter: np.nan,
     ) -> None:
         super().__init__(values)
-        self.other = other
+        self.datasets, self.other = datasets, other
 
-    def __missing__(self, parameter: Parameter) -> float:
+    def __missing__(self, parameter: Parameter) -> Floats:
         basis = parameter.basis
-        if not isinstance(basis, Combination):
-            return self.other(parameter) if self.other else math.nan
-        if basis.geometric:
-            return float(math.prod(self[part] ** weight for part, weight in basis.terms))
-        return sum(self[part] * weight for part, weight in basis.terms) + basis.constant
+        with np.errstate(all="ignore"):
+            if not isinstance(basis, Combination):
+                value = self.other(parameter)
+            elif basis.geometric:
+                value = 1.0
+                for part, weight in basis.terms:
+                    value = value * np.float_power(self[part], weight)
+            else:
+                value = sum(self[part] * weight for part, weight in basis.terms) + basis.constant
+        self[parameter] = np.full(self.datasets, value, float)
+        return self[parameter]

@@ -1,60 +1,85 @@
 """What a user should be told about a fit, beyond its table."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simstudy.core.errors import listing
-from simstudy.core.estimates import Estimates
+from simstudy.core.estimates import Estimates, Parameter
+from simstudy.core.fits import Fits
+from simstudy.core.model import Model
+from simstudy.fitting.blocks import Fitted
+from simstudy.numerics.arrays import Integers
+from simstudy.numerics.distinct import kinds
 
 MANY = 10  # estimators, past which their failed resamples are told together
 
 
-@dataclass
-class Notes:
-    """Says each thing once, with the data sets and estimators that it is about."""
+class _Mention(NamedTuple):
+    """Some data sets on which one estimator gave rise to a note."""
 
-    estimators: int
-    _about: dict[str, list[tuple[str | None, str]]] = field(
-        default_factory=lambda: defaultdict(list)
-    )
-
-    _most: dict[str, int] = field(default_factory=dict)
-    """With many estimators, the most resamples that any lost for each reason."""
-
-    def add(
-        self,
-        dataset: str | None,
-        name: str,
-        found: Estimates,
-        labels: Sequence[str | None],
-        resamples: int,
-    ) -> None:
-        if self.estimators > MANY:
-            for counts in found.failed_resamples.values():
-                for reason, count in counts.items():
-                    self._most[reason] = max(self._most.get(reason, 0), count)
-                    self._about[reason].append((dataset, name))
-            found = found._replace(failed_resamples={})
-        for note in _notes(found, labels, resamples):
-            self._about[note].append((dataset, name))
-
-    def sentences(self) -> Iterator[str]:
-        for note, fits in self._about.items():
-            if note in self._most:
-                note = f"Up to {self._most[note]:,} resamples failed and were left out: {note}."
-            datasets = list(dict.fromkeys(dataset for dataset, _ in fits if dataset))
-            names = list(dict.fromkeys(name for _, name in fits))
-            which = "all estimators" if len(names) == self.estimators > 2 else listing(names)
-            yield f"{listing(datasets)} ({which}): {note}" if datasets else f"{which}: {note}"
+    first: tuple[int, int, int]
+    """The first of them, the estimator's place, and the note's place among its own."""
+    datasets: Integers
+    estimator: str
 
 
-def _notes(found: Estimates, labels: Sequence[str | None], resamples: int) -> Iterator[str]:
+def notes(
+    model: Model,
+    names: Sequence[str | None],
+    fitted: Sequence[Fitted],
+    resamples: Mapping[str, int],
+) -> Iterator[str]:
+    """Each thing once, with the data sets and estimators that it is about."""
+    about: dict[str, list[_Mention]] = defaultdict(list)
+    most: dict[str, int] = defaultdict(int)  # with many estimators, resamples lost for each reason
+    together = len(resamples) > MANY
+    for own in fitted:
+        for place, (name, fits) in enumerate(own.fits.items()):
+            for reason, counts in fits.failed_resamples.items() if together else ():
+                most[reason] = max(most[reason], int(counts.max()))
+            examples, kind = kinds(*_features(fits, together))
+            for number, at in enumerate(examples.tolist()):
+                found, reasons = fits[at], []
+                if together:
+                    reasons = [
+                        each for counts in found.failed_resamples.values() for each in counts
+                    ]
+                    found = found._replace(failed_resamples={})
+                label = partial(model.label, own.block[at])
+                for line, note in enumerate([*reasons, *_notes(found, label, resamples[name])]):
+                    datasets = own.datasets[kind == number]
+                    about[note].append(_Mention((int(datasets[0]), place, line), datasets, name))
+    for note, mentions in sorted(about.items(), key=lambda item: min(m.first for m in item[1])):
+        if note in most:
+            note = f"Up to {most[note]:,} resamples failed and were left out: {note}."
+        positions = np.unique(np.concatenate([mention.datasets for mention in mentions]))
+        sites = [name for at in positions.tolist() if (name := names[at])]
+        estimators = list(
+            dict.fromkeys(m.estimator for m in sorted(mentions, key=lambda m: m.first))
+        )
+        which = "all estimators" if len(estimators) == len(resamples) > 2 else listing(estimators)
+        yield f"{listing(sites)} ({which}): {note}" if sites else f"{which}: {note}"
+
+
+def _features(fits: Fits, together: bool) -> Iterator[Any]:
+    """All that a data set's notes depend on."""
+    yield from (np.isnan(values).all(axis=0) for values in (fits.estimate, fits.se))
+    yield from (layer.codes for layer in fits.notes)
+    yield from (counts > 0 if together else counts for counts in fits.failed_resamples.values())
+    yield from (own for own in (fits.heavy_tailed, fits.places) if own is not None)
+
+
+def _notes(
+    found: Estimates, label: Callable[[Parameter], str | None], resamples: int
+) -> Iterator[str]:
     def named(positions: Sequence[int]) -> str:
+        chosen = (found.parameters[at] for at in positions)
         return listing(
-            [f"{found.parameters[at].title} {labels[at] or ''}".strip() for at in positions]
+            [f"{parameter.title} {label(parameter) or ''}".strip() for parameter in chosen]
         )
 
     yield from found.notes

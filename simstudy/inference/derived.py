@@ -1,185 +1,97 @@
-"""Any estimator, extended with means and contrasts of its estimates."""
+"""Any estimator's fits, extended with means and contrasts of its estimates."""
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.contracts import Estimator, Model
-from simstudy.core.errors import InputError, listing, quoted
-from simstudy.core.estimates import (
-    CONFOUNDED,
-    NORMAL_QUANTILE,
-    OK,
-    Combination,
-    Estimates,
-    Parameter,
-    Refits,
-    Test,
-)
-from simstudy.inference.contrasts import Quantity, Reference
-from simstudy.numerics.arrays import Flags, Floats, Stack
-from simstudy.numerics.compile import brief_kernel, kernel
+from simstudy.core.contracts import Block
+from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, OK, Combination, Parameter, Test
+from simstudy.core.fits import ABSENT, NOT_ESTIMATED, Covariance, Fits, Refits, dense, united
+from simstudy.core.model import Model
+from simstudy.core.texts import Texts
+from simstudy.inference.contrasts import Quantity
+from simstudy.inference.quantities import known, possible
+from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.compile import kernel
+from simstudy.numerics.distinct import kinds
 
 PART_FAILED = "an estimate in it failed"
 PART_FLAGGED = "an estimate in it is flagged"
 
-Known = tuple[tuple[Parameter, str | None, float], ...]
-"""The estimates that can be used, each with its label and the length of its period."""
+
+class Weights(NamedTuple):
+    """Quantities, in the form that kernels take."""
+
+    of_estimates: Floats
+    """As [quantity, estimate]."""
+    constants: Floats
+    geometric: Flags
 
 
-def with_derived(
-    model: Model[Any], estimator: Estimator[Any], quantities: Sequence[Quantity]
-) -> Estimator[Any]:
-    """Quantities that an estimator's parameters cannot make are left out for it."""
+def extended(model: Model, block: Block, fits: Fits, quantities: tuple[Quantity, ...]) -> Fits:
+    """The estimates, then the quantities, with SEs by the delta method if there is a covariance.
+
+    A mean leaves out what is confounded, so data sets can differ in what it is made of.
+    """
     if not quantities:
-        return estimator
-    own_refit = estimator.refit
-
-    def fit(data: Any) -> Estimates:
-        return extended(model, data, estimator.fit(data), quantities)
-
-    def refit(data: Any, counts: Stack) -> Refits:
-        assert own_refit
-        found, refits = estimator.fit(data), own_refit(data, counts)
-        added = _possible(tuple(quantities), known(model, data, found))
-        if not added:
-            return refits
-        values = _combined(refits.values, *_weights(added, found.parameters)[:3])
-        causes = np.full((len(added), counts.shape[-1]), len(refits.reasons), np.uint8)
-        return Refits(
-            np.vstack([refits.values, values]),
-            np.vstack([refits.causes, causes]),
-            (*refits.reasons, PART_FAILED),
-        )
-
-    return replace(estimator, fit=fit, refit=refit if own_refit else None)
-
-
-def extended(
-    model: Model[Any], data: Any, found: Estimates, quantities: Sequence[Quantity]
-) -> Estimates:
-    """The estimates, then the quantities, with SEs by the delta method if there is a covariance."""
-    added = _possible(tuple(quantities), known(model, data, found))
+        return fits
+    size, data = len(fits.parameters), block[0]
+    places = np.where(fits.present, np.arange(size)[:, np.newaxis], ABSENT)
+    places = places if fits.places is None else fits.places
+    firsts, kind = kinds(fits.status.equals(CONFOUNDED), places)
+    added, by_kind = united(possible(quantities, known(model, data, fits, at)) for at in firsts)
     if not added:
-        return found
-    size = len(found.parameters)
-    weights, constants, geometric, parts = _weights(added, found.parameters)
-    covariance = found.covariance() if found.covariance else np.full((size, size), np.nan)
-    estimate, se, lower, upper, whole = _extend(
-        found.estimate,
-        found.se,
-        found.lower,
-        found.upper,
-        covariance,
-        weights,
-        constants,
-        geometric,
+        return fits
+    absent = by_kind[:, kind] == ABSENT
+    weights, estimate = _weights(added, fits.parameters), np.ascontiguousarray(fits.estimate)
+    values = np.where(absent, np.nan, _combined(estimate, *weights))
+    covariance = fits.covariance() if fits.covariance else []
+    variance = np.full(values.shape, 0.0 if covariance else np.nan)
+    for positions, part in covariance:
+        _add_variances(variance, values, estimate, *weights, positions, np.ascontiguousarray(part))
+    se = np.where(np.isnan(values), np.nan, np.sqrt(np.abs(variance)))
+    is_mean = np.minimum(weights.of_estimates.min(axis=1), weights.constants) >= 0
+    lower = values - NORMAL_QUANTILE * se
+    lower[is_mean[:, np.newaxis] & (lower < 0)] = 0
+    flagged = ~fits.status.equals(OK)
+    status = (
+        Texts.full(values.shape, OK)
+        .replaced(np.array([flagged[row != 0].any(axis=0) for row in weights[0]]), PART_FLAGGED)
+        .replaced(np.isnan(values), PART_FAILED)
+        .replaced(absent, NOT_ESTIMATED)
     )
-    status = [
-        PART_FAILED
-        if math.isnan(value)
-        else OK
-        if all(found.status[at] == OK for at in own)
-        else PART_FLAGGED
-        for value, own in zip(estimate[size:].tolist(), parts, strict=True)
-    ]
-    return found._replace(
-        parameters=found.parameters + added,
-        estimate=estimate,
-        se=se,
-        lower=lower,
-        upper=upper,
-        status=(*found.status, *status),
-        covariance=(lambda: whole) if found.covariance else None,
-    )
-
-
-@lru_cache(maxsize=256)
-def _weights(
-    added: tuple[Parameter, ...], parameters: tuple[Parameter, ...]
-) -> tuple[Floats, Floats, Flags, list[list[int]]]:
-    """Each quantity's weights and constant, whether it is geometric, and the estimates in it."""
-    bases = [each.basis for each in added if isinstance(each.basis, Combination)]
-    parts = [[parameters.index(part) for part, _ in basis.terms] for basis in bases]
-    weights = np.zeros((len(added), len(parameters)))
-    for row, basis, own in zip(weights, bases, parts, strict=True):
-        row[own] = [weight for _, weight in basis.terms]
-    return (
-        weights,
-        np.array([b.constant for b in bases], float),
-        np.array([b.geometric for b in bases]),
-        parts,
+    all_places = np.vstack([places, np.where(absent, ABSENT, size + by_kind[:, kind])])
+    whole = partial(_whole_covariance, covariance, estimate, values, weights)
+    return replace(
+        fits,
+        parameters=fits.parameters + added,
+        estimate=np.vstack([estimate, values]),
+        se=np.vstack([fits.se, se]),
+        lower=np.vstack([fits.lower, lower]),
+        upper=np.vstack([fits.upper, values + NORMAL_QUANTILE * se]),
+        status=Texts.concatenated([fits.status, status]),
+        places=all_places if fits.places is not None or absent.any() else None,
+        covariance=whole if covariance else None,
     )
 
 
-@kernel
-def _combined(values: Floats, weights: Floats, constants: Floats, geometric: Flags) -> Floats:
-    """The quantities for each column of values. An estimate with no weight is not touched."""
-    result = np.empty((len(weights), values.shape[1]))
-    for row in range(len(weights)):
-        for column in range(values.shape[1]):
-            total = 1.0 if geometric[row] else constants[row]
-            for part in range(len(values)):
-                weight = weights[row, part]
-                if weight != 0:
-                    value = values[part, column]
-                    total = total * value**weight if geometric[row] else total + weight * value
-            result[row, column] = total
-    return result
-
-
-@brief_kernel
-def _extend(
-    estimate: Floats,
-    se: Floats,
-    lower: Floats,
-    upper: Floats,
-    covariance: Floats,
-    weights: Floats,
-    constants: Floats,
-    geometric: Flags,
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """The four columns and the covariance, with the quantities added by the delta method."""
-    size, added = len(estimate), len(weights)
-    values = _combined(estimate.copy().reshape(size, 1), weights, constants, geometric)
-    table, whole = np.empty((4, size + added)), np.zeros((size + added, size + added))
-    for at in range(size):
-        table[0, at], table[1, at], table[2, at], table[3, at] = (
-            estimate[at],
-            se[at],
-            lower[at],
-            upper[at],
-        )
-        for other in range(size):
-            whole[at, other] = covariance[at, other]
-    for row in range(added):
-        at, value = size + row, values[row, 0]
-        for other in range(at + 1):
-            for part in range(size):
-                weight = weights[row, part]
-                if weight != 0:
-                    slope = weight * value / estimate[part] if geometric[row] else weight
-                    whole[at, other] += slope * (
-                        whole[at, part] if other == at else whole[part, other]
-                    )
-            whole[other, at] = whole[at, other]
-        error = np.sqrt(abs(whole[at, at])) + 0 * value
-        table[0, at], table[1, at] = value, error
-        table[2, at], table[3, at] = (
-            value - NORMAL_QUANTILE * error,
-            value + NORMAL_QUANTILE * error,
-        )
-        if table[2, at] < 0 <= min(weights[row].min(), constants[row]):  # a mean, not a contrast
-            table[2, at] = 0
-    return table[0], table[1], table[2], table[3], whole
+def completed(refits: Refits, parameters: tuple[Parameter, ...]) -> Refits:
+    """The refits, then the quantities that follow them in `parameters`."""
+    size = len(refits.values)
+    if size == len(parameters):
+        return refits
+    weights = _weights(parameters[size:], parameters[:size])
+    values = _combined(np.ascontiguousarray(refits.values), *weights)
+    codes = np.full(values.shape, len(refits.causes.words), np.uint8)
+    causes = Texts(np.vstack([refits.causes.codes, codes]), (*refits.causes.words, PART_FAILED))
+    return Refits(np.vstack([refits.values, values]), causes)
 
 
 def z_test(name: str, value: float, se: float, side: str | None) -> Test:
-    """Section 8.6. A z test has no degrees of freedom."""
+    """Brownie et al. (1985), section 8.6. A z test has no degrees of freedom."""
     z = value / se if se > 1e-12 else math.nan
     above = math.erfc(z / math.sqrt(2)) / 2
     below = math.erfc(-z / math.sqrt(2)) / 2
@@ -188,100 +100,79 @@ def z_test(name: str, value: float, se: float, side: str | None) -> Test:
     )
 
 
-def known(model: Model[Any], data: Any, found: Estimates) -> Known:
-    return tuple(
-        (parameter, parameter.label or model.label(data, parameter), model.period(data, parameter))
-        for parameter, status in zip(found.parameters, found.status, strict=True)
-        if status != CONFOUNDED and not isinstance(parameter.basis, Combination)
-    )
+@lru_cache(maxsize=32)
+def _weights(added: tuple[Parameter, ...], parameters: tuple[Parameter, ...]) -> Weights:
+    bases = [each.basis for each in added if isinstance(each.basis, Combination)]
+    positions = {parameter: at for at, parameter in enumerate(parameters)}
+    weights = np.zeros((len(added), len(parameters)))
+    for row, basis in zip(weights, bases, strict=True):
+        for part, weight in basis.terms:
+            row[positions[part]] = weight
+    constants = np.array([basis.constant for basis in bases], float)
+    return Weights(weights, constants, np.array([basis.geometric for basis in bases]))
 
 
-def require_possible(quantities: Sequence[Quantity], estimates: Sequence[Known]) -> None:
-    """Refuse a quantity that no estimator's parameters can make."""
-    for quantity in quantities:
-        faults = []
-        for own in estimates:
-            try:
-                list(_resolve(quantity, own))
-            except InputError as error:
-                faults.append(error)
-        if faults and len(faults) == len(estimates):
-            raise faults[0]
+def _whole_covariance(
+    parts: Covariance, estimate: Floats, values: Floats, weights: Weights
+) -> Covariance:
+    """Of the estimates and the quantities together."""
+    size, total = len(estimate), len(estimate) + len(values)
+    whole = dense(parts, total)
+    for row, own in enumerate(weights.of_estimates):
+        at, used = size + row, np.flatnonzero(own)
+        with np.errstate(all="ignore"):
+            scale = values[row] / estimate[used] if weights.geometric[row] else np.ones(1)
+            slopes = np.broadcast_to(own[used] * scale.T, (len(whole), len(used)))
+            whole[:, at, :at] = np.einsum("du,duo->do", slopes, whole[:, used, :at])
+            whole[:, at, at] = np.einsum("du,du->d", slopes, whole[:, at, used])
+        whole[:, :at, at] = whole[:, at, :at]
+    return [(np.arange(total), whole)]
 
 
-@lru_cache(maxsize=256)
-def _possible(quantities: tuple[Quantity, ...], usable: Known) -> tuple[Parameter, ...]:
-    added: list[Parameter] = []
-    for quantity in quantities:
-        try:
-            added += list(_resolve(quantity, usable))
-        except InputError:
-            continue
-    return tuple(added)
+@kernel
+def _combined(values: Floats, weights: Floats, constants: Floats, geometric: Flags) -> Floats:
+    """The quantities for each column of values. An estimate with no weight is not touched."""
+    result = np.empty((len(weights), values.shape[1]))
+    for row in range(len(weights)):
+        total = result[row]
+        for column in range(len(total)):
+            total[column] = 1.0 if geometric[row] else constants[row]
+        for part in range(len(values)):
+            weight = weights[row, part]
+            if weight != 0 and geometric[row]:
+                for column in range(len(total)):
+                    total[column] *= values[part, column] ** weight
+            elif weight != 0:
+                for column in range(len(total)):
+                    total[column] += weight * values[part, column]
+    return result
 
 
-def _resolve(quantity: Quantity, usable: Known) -> Iterator[Parameter]:
-    """A mean that stands alone is taken for each group; in a contrast it is over all selected."""
-    if reference := quantity.lone_mean:
-        selected = _select(quantity, reference, usable)
-        geometric = reference.mean == "geomean"
-        for group in dict.fromkeys(parameter.group for parameter in selected):
-            own = {
-                p: length if geometric else 1.0
-                for p, length in selected.items()
-                if p.group == group
-            }
-            terms = tuple(
-                (parameter, weight / sum(own.values())) for parameter, weight in own.items()
-            )
-            yield Parameter(quantity.text, None, group, Combination(terms, geometric=geometric))
-        return
-    weights: dict[Parameter, float] = {}
-    for reference, weight in quantity.terms:
-        selected = _select(quantity, reference, usable)
-        if len(selected) > 1 and not reference.mean:
-            raise InputError(
-                f"{quoted(quantity.text)}: {reference.name} stands for {len(selected)} estimates. Name "
-                f"one by its group and occasion, as in {reference.name}[male, 1965], or take a mean."
-            )
-        for parameter in selected:
-            weights[parameter] = weights.get(parameter, 0.0) + weight / len(selected)
-    yield Parameter(quantity.text, basis=Combination(tuple(weights.items()), quantity.constant))
-
-
-def _select(quantity: Quantity, reference: Reference, usable: Known) -> dict[Parameter, float]:
-    own = [entry for entry in usable if entry[0].name == reference.name]
-    groups = {(parameter.group or "").lower() for parameter, _, _ in own}
-    labels = list(dict.fromkeys(label for _, label, _ in own if label))
-    indices = {label: p.index for p, label, _ in own if label}
-    places = {str(p.index): p.index for p, _, _ in own if p.index} | indices
-
-    def refuse(what: str) -> InputError:
-        choices = (
-            [*filter(None, sorted(groups)), *labels] if own else sorted({e[0].name for e in usable})
-        )
-        return InputError(
-            f"{quoted(quantity.text)}: there is no estimate of {what}. There are: {listing(choices, 20)}."
-        )
-
-    chosen_groups: set[str] = set()
-    occasions: set[int] = set()
-    for selector in reference.selectors:
-        first, dots, last = (end.strip() for end in selector.partition(".."))
-        last = last or (labels[-1] if dots and labels else first)
-        named = selector.lower().removeprefix("group").strip()
-        if first in places and last in places:
-            occasions.update(range(places[first] or 0, (places[last] or 0) + 1))
-        elif selector.lower() in groups or named in groups:
-            chosen_groups.add(selector.lower() if selector.lower() in groups else named)
-        elif places or not first.isdecimal():  # a constant stands for any occasion
-            raise refuse(f"{reference.name}[{selector}]")
-    selected = {
-        parameter: length
-        for parameter, _, length in own
-        if (not chosen_groups or (parameter.group or "").lower() in chosen_groups)
-        and (not occasions or parameter.index is None or parameter.index in occasions)
-    }
-    if not selected:
-        raise refuse(reference.name)
-    return selected
+@kernel
+def _add_variances(
+    variance: Floats,
+    values: Floats,
+    estimate: Floats,
+    weights: Floats,
+    constants: Floats,
+    geometric: Flags,
+    positions: Integers,
+    covariance: Floats,
+) -> None:
+    """Add what one independent set of estimates gives each quantity, by the delta method."""
+    used, slopes = np.empty(len(positions), np.int64), np.empty(len(positions))
+    for row in range(len(weights)):
+        count = 0
+        for part in range(len(positions)):
+            used[count] = part
+            count += weights[row, positions[part]] != 0
+        for dataset in range(len(covariance) if count else 0):
+            for one in range(count):
+                position = positions[used[one]]
+                slopes[one] = weights[row, position]
+                if geometric[row]:
+                    slopes[one] *= values[row, dataset] / estimate[position, dataset]
+            for one in range(count):
+                for other in range(count):
+                    shared = covariance[dataset, used[one], used[other]]
+                    variance[row, dataset] += slopes[one] * slopes[other] * shared

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from simstudy.core.contracts import Estimator
 from simstudy.core.errors import InputError, counted
-from simstudy.core.estimates import Estimates, Test
+from simstudy.core.estimates import Test
+from simstudy.core.fits import Fits
 from simstudy.likelihood import comparison
+from simstudy.likelihood.estimates import profiled, wald_fits
 from simstudy.likelihood.solution import Solution
+from simstudy.numerics.arrays import Floats
 from simstudy.numerics.streams import State
 
 BOOTSTRAP = "bootstrap"
@@ -25,11 +26,13 @@ class Selection:
     notes: list[str]
 
 
-def select(fits: Mapping[str, Estimates], c_hat: float | str | None, state: State) -> Selection:
-    """`c_hat` is a number, or BOOTSTRAP to estimate it from the model with the most parameters."""
-    solutions: dict[str, Solution] = {
-        name: found.solution for name, found in fits.items() if found.solution
-    }
+def select(fits: Mapping[str, Fits], at: int, c_hat: float | str | None, state: State) -> Selection:
+    """Among the fits to one of a block's data sets.
+
+    `c_hat` is a number, or BOOTSTRAP to estimate it from the model with the most parameters.
+    """
+    models = {name: own.solutions for name, own in fits.items() if own.solutions is not None}
+    solutions: dict[str, Solution] = {name: s for name, own in models.items() if (s := own[at])}
     if c_hat and not solutions:
         raise InputError("--c-hat: needs a likelihood model that fits. Name one with -e.")
     tests = [comparison.fit_test(name, solution) for name, solution in solutions.items()]
@@ -46,21 +49,23 @@ def select(fits: Mapping[str, Estimates], c_hat: float | str | None, state: Stat
         )
     elif c_hat:
         factor = float(c_hat)
+    if solutions:
+        notes += [
+            f"{name} is not ranked, because it could not be fitted: {own.outcome[at].spelled()}."
+            for name, own in models.items()
+            if name not in solutions
+        ]
     ranked = comparison.rank(_comparable(solutions, notes), factor)
     return Selection(ranked, tests + list(comparison.ratio_tests(solutions, factor)), factor, notes)
 
 
-def adjusted(estimator: Estimator[Any], c_hat: float, profile: bool) -> Estimator[Any]:
-    """The estimator, with a likelihood's variances inflated or its intervals profiled."""
-
-    def fit(data: Any) -> Estimates:
-        found = estimator.fit(data)
-        if not found.solution:
-            return found
-        redone: Estimates = found.solution.estimates(c_hat, profile)
-        return redone._replace(notes=found.notes)
-
-    return replace(estimator, fit=fit) if profile or c_hat != 1 else estimator
+def adjusted(fits: Fits, c_hat: Floats, profile: bool) -> Fits:
+    """The fits, with a likelihood's variances inflated or its intervals profiled."""
+    if fits.solutions is None:
+        return fits
+    if (c_hat != 1).any():
+        fits = replace(wald_fits(fits.solutions, c_hat), notes=fits.notes)
+    return profiled(fits, c_hat) if profile else fits
 
 
 def _comparable(solutions: Mapping[str, Solution], notes: list[str]) -> dict[str, Solution]:

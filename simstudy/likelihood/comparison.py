@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.core.estimates import Test
-from simstudy.likelihood import newton
-from simstudy.likelihood.derivatives import VALUE
 from simstudy.likelihood.solution import Solution, saturated
 from simstudy.numerics.arrays import Floats
 from simstudy.numerics.sampling import multinomials
@@ -68,7 +66,7 @@ def fit_test(name: str, solution: Solution) -> Test:
 def residuals(solution: Solution) -> Floats:
     """Freeman and Tukey's, which stay near standard normal in sparse cells. NaN where none can be."""
     observed, expected = solution.counts[:, :-1], solution.expected[:, :-1]
-    possible = (solution.problem.cells[:, :-1] > 0) & solution.counts.any(axis=1, keepdims=True)
+    possible = solution.problem.possible[:, :-1] & solution.counts.any(axis=1, keepdims=True)
     return np.where(
         possible, np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1), np.nan
     )
@@ -81,9 +79,7 @@ def dispersion(solution: Solution, simulations: int, state: State) -> Dispersion
     for left in range(simulations, 0, -50):
         drawn = multinomials(expected, min(left, 50), state[np.newaxis])
         counts = np.ascontiguousarray(drawn.transpose(2, 0, 1), float)
-        _, heights, converged = newton.maximise_each(
-            *problem.program, problem.cells, counts, problem.starts, problem.values
-        )
+        _, _, heights, converged = problem.maximise(counts)
         deviances += (2 * (saturated(counts) - heights))[converged].tolist()
     mean = float(np.mean(deviances)) if deviances else 0.0
     reaching = sum(deviance >= solution.deviance for deviance in deviances)
@@ -128,8 +124,7 @@ def _nested(simple: Solution, general: Solution) -> bool:
     """Whether the general model can fit perfectly what the simple one expects at a generic point."""
     if simple.counts.shape != general.counts.shape:
         return False
-    chances = simple.problem.at(simple.problem.generic_point())[simple.problem.cells, VALUE]
+    chances = simple.problem.chances([piece.generic_point() for piece in simple.problem.pieces])
     counts = 1e6 * chances * simple.counts.any(axis=1, keepdims=True)
-    problem = general.problem
-    _, height, _ = newton.maximise(*problem.program, problem.cells, counts, problem.starts[:1])
+    (height,) = general.problem.maximise(counts[np.newaxis], searches=1).heights
     return bool(saturated(counts) - height < 1e-4)

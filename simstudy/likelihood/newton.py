@@ -54,11 +54,11 @@ def climb(
     """Move the unknowns to a maximum. Returns its height, and whether the search converged."""
     size = len(unknowns)
     local, seeds = np.zeros((len(steps), 6)), np.empty((2, len(steps)))
-    work = np.empty((2, len(steps), min(size, DIRECTIONS)))
+    work = np.empty((2, len(steps), min(max(size, 1), DIRECTIONS)))
     gradient, hessian, factor = np.empty(size), np.empty((size, size)), np.empty((size, size))
     move, trial = np.empty(size), np.empty(size)
     evaluate(steps, constants, unknowns, local)
-    height = _height(local, cells, counts, penalty)
+    height = height_of(local, cells, counts, penalty)
     if not height > -np.inf:
         return -np.inf, False
     least = 1e-9 + 1e-14 * abs(height)
@@ -77,7 +77,7 @@ def climb(
         fresh = False
         if longest <= LONGEST_MOVE:
             evaluate(steps, constants, trial, local)
-            reached = _height(local, cells, counts, penalty)
+            reached = height_of(local, cells, counts, penalty)
             fresh = reached >= height - 1e-14 * abs(height)
             if fresh:
                 height = reached
@@ -99,7 +99,7 @@ def _raised(damping: float, gradient: Floats, longest: float) -> float:
 
 
 @kernel
-def _height(local: Floats, cells: Integers, counts: Floats, penalty: Penalty) -> float:
+def height_of(local: Floats, cells: Integers, counts: Floats, penalty: Penalty) -> float:
     """The log-likelihood without its multinomial coefficients, less the penalty."""
     height = -penalty[2] / 2 * (local[penalty[0], VALUE] - penalty[1]) ** 2
     rows, columns = cells.shape
@@ -155,7 +155,7 @@ def cholesky(hessian: Floats, damping: float, factor: Floats) -> bool:
 
 
 @kernel
-def _solve_lower(factor: Floats, values: Floats) -> None:
+def solve_lower(factor: Floats, values: Floats) -> None:
     for pivot in range(len(values)):
         values[pivot] /= factor[pivot, pivot]
         value = values[pivot]
@@ -167,40 +167,11 @@ def _solve_lower(factor: Floats, values: Floats) -> None:
 def solve(factor: Floats, right: Floats, result: Floats) -> None:
     for at in range(len(right)):
         result[at] = right[at]
-    _solve_lower(factor, result)
+    solve_lower(factor, result)
     for row in range(len(right) - 1, -1, -1):
         for column in range(row + 1, len(right)):
             result[row] -= factor[row, column] * result[column]
         result[row] /= factor[row, row]
-
-
-@kernel
-def examine(
-    steps: Integers,
-    constants: Floats,
-    cells: Integers,
-    counts: Floats,
-    unknowns: Floats,
-    chosen: Integers,
-) -> tuple[Floats, Floats]:
-    """Every step's value, and a root R of the chosen steps' covariance R R', from the Hessian.
-
-    A tiny ridge gives a direction with no information an enormous variance, in place of none.
-    """
-    size = len(unknowns)
-    local, seeds = np.zeros((len(steps), 6)), np.empty((2, len(steps)))
-    work = np.empty((2, len(steps), min(size, DIRECTIONS)))
-    gradient, hessian, factor = np.empty(size), np.empty((size, size)), np.empty((size, size))
-    evaluate(steps, constants, unknowns, local)
-    _seed(local, cells, counts, NO_PENALTY, seeds)
-    pull_back(steps, local, seeds, work, gradient, hessian)
-    ridge = 1e-8
-    while not cholesky(hessian, ridge, factor) and ridge < 1e9:
-        ridge *= 10
-    root = jacobian(steps, local, chosen, size)
-    for row in root:
-        _solve_lower(factor, row)
-    return local[:, VALUE].copy(), root
 
 
 @kernel
@@ -211,13 +182,57 @@ def maximise_each(
     counts: Floats,
     starts: Floats,
     chosen: Integers,
-) -> tuple[Floats, Floats, Flags]:
-    """For each data set in `counts`: the chosen steps' values, the log-likelihood, and convergence."""
-    values, heights = np.empty((len(chosen), len(counts))), np.empty(len(counts))
-    converged, local = np.empty(len(counts), np.bool_), np.zeros((len(steps), 6))
+) -> tuple[Floats, Floats, Floats, Flags]:
+    """For each data set in `counts`: the best unknowns; the chosen steps' values there, as [step,
+    data set]; the log-likelihood; and whether the search converged."""
+    unknowns, values = (
+        np.empty((len(counts), starts.shape[1])),
+        np.empty((len(chosen), len(counts))),
+    )
+    heights, converged = np.empty(len(counts)), np.empty(len(counts), np.bool_)
+    local = np.zeros((len(steps), 6))
     for at in range(len(counts)):
         best, heights[at], converged[at] = maximise(steps, constants, cells, counts[at], starts)
         evaluate(steps, constants, best, local)
+        for column in range(len(best)):
+            unknowns[at, column] = best[column]
         for row in range(len(chosen)):
             values[row, at] = local[chosen[row], VALUE]
-    return values, heights, converged
+    return unknowns, values, heights, converged
+
+
+@kernel
+def examine_each(
+    steps: Integers,
+    constants: Floats,
+    cells: Integers,
+    counts: Floats,
+    unknowns: Floats,
+    chosen: Integers,
+) -> tuple[Floats, Floats, Floats]:
+    """The chosen steps' values and variances as [step, data set], and for each data set a root R of
+    their covariance R R', from the Hessian.
+
+    A tiny ridge gives a direction with no information an enormous variance, in place of none.
+    """
+    size = unknowns.shape[1]
+    local, seeds = np.zeros((len(steps), 6)), np.empty((2, len(steps)))
+    work = np.empty((2, len(steps), min(max(size, 1), DIRECTIONS)))
+    gradient, hessian, factor = np.empty(size), np.empty((size, size)), np.empty((size, size))
+    values, variances = np.empty((len(chosen), len(counts))), np.zeros((len(chosen), len(counts)))
+    roots = np.empty((len(counts), len(chosen), size))
+    for at in range(len(counts)):
+        evaluate(steps, constants, unknowns[at], local)
+        _seed(local, cells, counts[at], NO_PENALTY, seeds)
+        pull_back(steps, local, seeds, work, gradient, hessian)
+        ridge = 1e-8
+        while not cholesky(hessian, ridge, factor) and ridge < 1e9:
+            ridge *= 10
+        root = jacobian(steps, local, chosen, size)
+        for row in range(len(chosen)):
+            solve_lower(factor, root[row])
+            values[row, at] = local[chosen[row], VALUE]
+            for column in range(size):
+                roots[at, row, column] = root[row, column]
+                variances[row, at] += root[row, column] * root[row, column]
+    return values, variances, roots

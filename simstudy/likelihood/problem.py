@@ -8,12 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.core import limits
+from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import Parameter
-from simstudy.likelihood.derivatives import VALUE, evaluate, jacobian
-from simstudy.likelihood.tape import Program, Tape, Value
-from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.likelihood import newton
+from simstudy.likelihood.derivatives import VALUE
+from simstudy.likelihood.piece import Piece, split
+from simstudy.likelihood.tape import Tape, Value
+from simstudy.numerics.arrays import Flags, Floats
 
-NEGLIGIBLE = 1e-11  # of the largest eigenvalue
+# A problem of up to this many unknowns is searched whole. That costs little, and keeps the values
+# that stored studies have for confounded parameters, which depend on the path of the search.
+SEARCHED_WHOLE = 300
+UNSEEN = 1e-4  # an output that moves this much with no change in the cells is confounded
 
 
 class Output(NamedTuple):
@@ -35,64 +41,88 @@ class Structure(NamedTuple):
     """Sets of confounded outputs, each a group's, whose product can be estimated."""
 
 
+class Maxima(NamedTuple):
+    """Where the search ended for each of several data sets."""
+
+    unknowns: list[Floats]
+    """For each piece, as [data set, unknown]."""
+    values: Floats
+    """Of the outputs, as [output, data set]."""
+    heights: Floats
+    converged: Flags
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    program: Program
-    cells: Integers
-    """Each cell's step, as [row, cell]. A row is a multinomial, whose last cell is never seen."""
-    starts: Floats
+    pieces: tuple[Piece, ...]
+    possible: Flags
+    """Whether each [row, cell] can hold an animal."""
     parameters: tuple[Parameter, ...]
-    values: Integers
-    links: Integers
     probability: Flags
     margins: Margins
     regular: bool = True
     """False if a simpler model lies on its boundary, so that chi-square tests do not hold."""
     _structures: dict[bytes, Structure] = field(default_factory=dict)
 
-    @property
-    def too_large(self) -> bool:
-        return int(self.starts.shape[1]) > limits.UNKNOWNS
+    def require_within_limit(self, name: str) -> None:
+        size = max(piece.size for piece in self.pieces)
+        if size > limits.UNKNOWNS:
+            raise InputError(
+                f"{quoted(name)} has {size:,} parameters that must be fitted together, which is over "
+                f"the limit of {limits.UNKNOWNS:,}. Take fewer groups or occasions, or a model in "
+                "which groups share no parameter."
+            )
 
-    def at(self, unknowns: Floats) -> Floats:
-        """Every step's value and local derivatives."""
-        local = np.zeros((len(self.program.steps), 6))
-        evaluate(*self.program, unknowns, local)
-        return local
+    def maximise(self, counts: Floats, searches: int | None = None) -> Maxima:
+        """For counts as [data set, row, cell], from all starts or from the first few."""
+        unknowns, values = [], np.empty((len(self.parameters), len(counts)))
+        heights, converged = np.zeros(len(counts)), np.ones(len(counts), bool)
+        for piece in self.pieces:
+            best, values[piece.outputs], height, settled = newton.maximise_each(
+                *piece.program,
+                piece.cells,
+                piece.own(counts),
+                piece.starts[:searches],
+                piece.values,
+            )
+            unknowns.append(best)
+            heights += height
+            converged &= settled
+        return Maxima(unknowns, values, heights, converged)
 
-    def generic_point(self) -> Floats:
-        """Unknowns with no special relation among them: the start, moved by irrational amounts."""
-        turns = np.arange(1, self.starts.shape[1] + 1) ** 2 * (np.sqrt(5) - 1) / 2
-        return np.asarray(self.starts[0] + 0.6 * (turns % 1 - 0.5))
+    def chances(self, unknowns: Sequence[Floats]) -> Floats:
+        """Of each [row, cell], given each piece's unknowns."""
+        chances = np.empty(self.possible.shape)
+        for piece, own in zip(self.pieces, unknowns, strict=True):
+            chances[piece.rows] = piece.at(own)[piece.cells, VALUE]
+        return chances
 
     def structure(self, released: Flags) -> Structure:
         """What the rows with animals in them can identify, from the rank of their Jacobian."""
         key = released.tobytes()
-        if key not in self._structures:
-            if len(self._structures) > 256:
+        if (found := self._structures.get(key)) is None:
+            if len(self._structures) > 1024:
                 self._structures.clear()
-            self._structures[key] = self._analyse(released)
-        return self._structures[key]
+            self._structures[key] = found = self._analyse(released)
+        return found
 
     def _analyse(self, released: Flags) -> Structure:
-        local, size = self.at(self.generic_point()), self.starts.shape[1]
-        seen = np.setdiff1d(self.cells[released, :-1], [0])
-        slopes = jacobian(self.program.steps, local, seen, size) / local[seen, VALUE, np.newaxis]
-        eigenvalues, directions = np.linalg.eigh(slopes.T @ slopes)
-        blind = directions[:, eigenvalues <= NEGLIGIBLE * eigenvalues[-1]]
-        outputs = jacobian(self.program.steps, local, self.values, size)
-        unseen = outputs / local[self.values, VALUE, np.newaxis] @ blind
-        confounded = np.linalg.norm(unseen, axis=1) > 1e-4
+        rank, moves = 0, {}
+        for number, piece in enumerate(self.pieces):
+            unseen = piece.unseen(released)
+            rank += piece.size - unseen.shape[1]
+            for at in np.flatnonzero(np.linalg.norm(unseen, axis=1) > UNSEEN):
+                moves[int(piece.outputs[at])] = number, unseen[at]
         by_group = defaultdict(list)
-        for at in np.flatnonzero(confounded).tolist():
-            by_group[self.parameters[at].group].append(at)
-        sets = [*by_group.values(), np.flatnonzero(confounded).tolist()]
-        products = [
-            own for own in sets if len(own) == 2 and np.linalg.norm(unseen[own].sum(axis=0)) < 1e-4
-        ]
-        return Structure(
-            size - blind.shape[1], confounded, list(map(list, dict.fromkeys(map(tuple, products))))
-        )
+        for output in sorted(moves):
+            by_group[self.parameters[output].group].append(output)
+        products = []
+        for pair in (*by_group.values(), sorted(moves)):
+            if len(pair) == 2 and pair not in products:
+                (one_piece, one), (other_piece, other) = (moves[output] for output in pair)
+                if one_piece == other_piece and np.linalg.norm(one + other) < UNSEEN:
+                    products.append(pair)
+        return Structure(rank, np.isin(range(len(self.parameters)), list(moves)), products)
 
 
 def make_problem(
@@ -103,17 +133,20 @@ def make_problem(
     regular: bool = True,
 ) -> Problem:
     """`rows` has the probability of each way to be seen; what is left is that of never being."""
-    cells = [[tape.step_of(cell) for cell in (*row, 1 - sum(row))] for row in rows]
-    values = [tape.step_of(output.value) for output in outputs]
-    links = [tape.step_of(output.link) for output in outputs]
+    cells = np.array(
+        [[tape.step_of(cell) for cell in (*row, 1 - sum(row))] for row in rows], np.int64
+    )
+    values = np.array([tape.step_of(output.value) for output in outputs], np.int64)
+    links = np.array([tape.step_of(output.link) for output in outputs], np.int64)
+    starts = np.array(tape.starts or np.zeros((0, 1)), float).T.copy()
+    whole = Piece(
+        tape.program(), cells, starts, values, links, np.arange(len(cells)), np.arange(len(outputs))
+    )
     return Problem(
-        tape.program(),
-        np.array(cells, np.int64),
-        np.array(tape.starts, float).T.copy(),
+        tuple(split(whole)) if whole.size > SEARCHED_WHOLE else (whole,),
+        cells > 0,
         tuple(output.parameter for output in outputs),
-        np.array(values, np.int64),
-        np.array(links, np.int64),
-        np.array([output.probability for output in outputs]),
+        np.array([output.probability for output in outputs], bool),
         margins,
         regular,
     )

@@ -1,12 +1,12 @@
 """The table of models. Each lives in its own folder, and is imported when first asked for."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
 from simstudy.core.errors import InputError, quoted, suggestion
 
 if TYPE_CHECKING:
-    from simstudy.core.contracts import Model
+    from simstudy.core.model import Model
 
 LOCATIONS = {
     "recovery": ("simstudy.models.recovery.model", "RECOVERY"),
@@ -16,8 +16,8 @@ LOCATIONS = {
 }
 
 
-def find_model(name: str) -> "Model[Any]":
+def find_model(name: str) -> "Model":
     if name not in LOCATIONS:
         raise InputError(f"{quoted(name)} is not a model. " + suggestion(name, LOCATIONS))
     module, attribute = LOCATIONS[name]
-    return cast("Model[Any]", getattr(import_module(module), attribute))
+    return cast("Model", getattr(import_module(module), attribute))

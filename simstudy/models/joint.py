@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from simstudy.core.contracts import Estimator
-from simstudy.core.estimates import Estimates
+from simstudy.core.fits import Fits
 from simstudy.likelihood.labels import parse_label
 from simstudy.models.encounter import first_look, reader, scenario
-from simstudy.models.encounter.data import Encounters
+from simstudy.models.encounter.data import EncounterBlock
 from simstudy.models.encounter.estimators.labelled import JOINT_FORMS, labelled
 from simstudy.models.encounter.model import RECAPTURE
 from simstudy.models.encounter.planning import make_planning
-from simstudy.models.recovery.data import Recoveries
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.labelled import FORMS as DEAD_FORMS
 from simstudy.models.recovery.model import RECOVERY
 
@@ -26,37 +26,38 @@ LOSSES = (
 )
 
 
-def recoveries(data: Encounters) -> Recoveries:
-    """The recovery array by first capture, as if no bird had been recaptured."""
-    span = data.recovery_years
-    cohorts = min(data.occasions, span)
-    used = data.released & (data.first < cohorts)
-    rows, deaths, counts = (
-        (data.group * cohorts + data.first)[used],
-        data.death[used],
-        data.counts[used],
-    )
-    fates = np.zeros((len(data.groups) * cohorts, span + 1), np.int64)
-    np.add.at(fates, (rows, deaths), counts)  # those not recovered fall in the last column
-    intervals = data.intervals and data.intervals[:span]
-    return Recoveries(
-        fates.sum(axis=1), fates[:, :-1].copy(), data.years[:span], data.groups, intervals
+def recoveries(block: EncounterBlock) -> RecoveryBlock:
+    """The recovery arrays by first capture, as if no bird had been recaptured."""
+    own, span = block.histories, block.histories.recovery_years
+    cohorts, first = min(own.occasions, span), own.first
+    used = own.released & (first < cohorts)
+    fates = np.zeros((len(own.groups) * cohorts, span + 1, len(block)), np.int64)
+    places = ((own.group * cohorts + first)[used], own.death[used], block.dataset[used])
+    np.add.at(fates, places, own.counts[used])  # those not recovered fall in the last column
+    intervals = own.intervals and own.intervals[:span]
+    return RecoveryBlock.of(
+        fates.sum(axis=1), fates[:, :-1], own.years[:span], own.groups, intervals
     )
 
 
-def on_recoveries(estimator: Estimator[Any]) -> Estimator[Encounters]:
-    def fit(data: Encounters) -> Estimates:
-        found = estimator.fit(recoveries(data))
-        return (
-            found._replace(notes=(*found.notes, LOSSES))
-            if (data.lost & data.released).any()
-            else found
-        )
+def on_recoveries(estimator: Estimator[Any]) -> Estimator[EncounterBlock]:
+    own_check = estimator.check
 
-    return replace(estimator, description="From the recoveries alone", fit=fit, refit=None)
+    def fit_block(block: EncounterBlock) -> Fits:
+        lost = block.dataset[block.histories.lost & block.histories.released]
+        with_losses = np.bincount(lost, minlength=len(block)) > 0
+        return estimator.fit_block(recoveries(block)).noted(with_losses, LOSSES)
+
+    return replace(
+        estimator,
+        description="From the recoveries alone",
+        fit_block=fit_block,
+        refit=None,
+        check=(lambda block: own_check(recoveries(block))) if own_check else None,
+    )
 
 
-def from_label(text: str) -> Estimator[Encounters]:
+def from_label(text: str) -> Estimator[EncounterBlock]:
     forms = (*JOINT_FORMS, *DEAD_FORMS)
     return (
         labelled(text, forms)
@@ -69,16 +70,24 @@ JOINT = replace(
     RECAPTURE,
     name="joint",
     description="Marked animals caught again alive, or reported dead",
-    scenario=scenario.JointScenario,
-    starter=scenario.JOINT_STARTER,
-    estimators=(
-        *(replace(own, description="From the recaptures alone") for own in RECAPTURE.estimators),
-        *map(on_recoveries, RECOVERY.estimators),
+    simulating=replace(
+        RECAPTURE.simulating, scenario=scenario.JointScenario, starter=scenario.JOINT_STARTER
     ),
-    first_look=first_look.joint_estimators,
-    read=partial(reader.read, with_dead=True),
+    estimating=replace(
+        RECAPTURE.estimating,
+        estimators=(
+            *(
+                replace(own, description="From the recaptures alone")
+                for own in RECAPTURE.estimating.estimators
+            ),
+            *map(on_recoveries, RECOVERY.estimating.estimators),
+        ),
+        from_label=from_label,
+        example_label="S(t)p(.)r(.)F(.)",
+    ),
+    files=replace(RECAPTURE.files, read=partial(reader.read, with_dead=True)),
+    advice=replace(
+        RECAPTURE.advice, first_look=first_look.joint_estimators, means=RECOVERY.advice.means
+    ),
     planning=make_planning("S", "S(y*t)p(.)r(.)F(.)", "S(y)p(.)f(y)F(y)"),
-    means=RECOVERY.means,
-    from_label=from_label,
-    example_label="S(t)p(.)r(.)F(.)",
 )

@@ -28,23 +28,21 @@ log = logging.getLogger("simstudy")
 
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel releases the GIL, and divides by zero as NumPy does."""
-    return _compiled(function, nogil=True)
-
-
-def brief_kernel(function: Function) -> Function:
-    """A kernel that keeps the GIL, because it takes less time than handing the GIL over would."""
-    return _compiled(function, nogil=False)
-
-
-def _compiled(function: Function, nogil: bool) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")  # read once, as the function is decorated
     try:
-        compiled = numba.njit(cache=folder is not None, nogil=nogil, error_model="numpy")(function)
+        compiled = numba.njit(
+            cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True
+        )(function)
     finally:
         numba.config.CACHE_DIR = users_setting
     return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """A few lines for kernels to call. They are copied in, which spares compiling them apart."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
 def source_digest(folders: set[Path]) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from simstudy.numerics.arrays import Floats, Stack
 from simstudy.numerics.compile import kernel
-from simstudy.numerics.streams import State, fill_uniforms, uniform_room
+from simstudy.numerics.streams import LANES, State, fill_uniforms
 
 TAIL = 42.0  # a table omits at most exp(-TAIL) on each side, far under a uniform's 2**-53 steps
 GUIDE_SLOTS = 512
@@ -63,7 +63,7 @@ def _add_samples(
     enough = int((wanted + 3 * np.sqrt(wanted * (1 - acceptance))) / acceptance) + 1
     candidates = min(enough, max(2 * wanted, SMALLEST_ROUND))
     drawn = np.empty((cells, candidates), np.int32)
-    uniforms, left = uniform_room(candidates), drawn[largest]
+    uniforms, left = np.empty(candidates + LANES), drawn[largest]
     for at in range(candidates):
         left[at] = size
     for cell in range(cells):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simstudy.numerics.arrays import Flags, Floats
+from simstudy.numerics.arrays import Flags, Floats, Integers
 from simstudy.numerics.compile import kernel
 
 HEAVY_KURTOSIS = 9.0  # that of an exponential distribution
@@ -11,26 +11,27 @@ TAIL_SDS = 1.7  # beyond this lie 4.5% of normal values, which is enough to hold
 
 
 @kernel
-def spread(values: Floats, estimate: Floats) -> tuple[Floats, Floats, Floats, Flags, Flags]:
-    """The SD, the 2.5% and 97.5% points, whether tails are heavy, and whether no value was NaN.
+def spread(
+    values: Floats, datasets: Integers, estimate: Floats, errors: Floats, heavy: Flags
+) -> bool:
+    """Fill in these data sets' `errors`: the SD and the 2.5% and 97.5% points. Also whether their
+    tails are `heavy`. Returns whether no value was NaN.
 
-    `values` is [parameter, data set, resample]; `estimate` and the first four results are
-    [data set, parameter]. NaN is left out, and an estimate that itself failed gets no spread.
+    `values` is [parameter, one of `datasets`, resample]; the last axes of the rest are [parameter,
+    data set]. NaN is left out, and an estimate that itself failed gets no spread.
     """
-    parameters, datasets, resamples = values.shape
-    se, lower, upper = np.empty(estimate.shape), np.empty(estimate.shape), np.empty(estimate.shape)
-    heavy, complete = np.zeros(estimate.shape, np.bool_), np.ones(datasets, np.bool_)
-    lanes, scratch = np.empty(4 * LANES), np.empty((3, resamples + 1))
-    for parameter in range(parameters):
-        for dataset in range(datasets):
-            at = dataset, parameter
+    complete, lanes, scratch = True, np.empty(4 * LANES), np.empty((3, values.shape[2] + 1))
+    se, lower, upper = errors[0], errors[1], errors[2]
+    for parameter in range(len(values)):
+        for column in range(len(datasets)):
+            at = parameter, datasets[column]
             se[at] = lower[at] = upper[at] = np.nan
             if np.isnan(estimate[at]):
                 continue
-            found = values[parameter, dataset]
+            found = values[parameter, column]
             mean, second, fourth = _moments(found, lanes)
             if np.isnan(mean):
-                complete[dataset] = False
+                complete = False
                 found = _numbers(found, scratch[0])
                 if len(found) < 2:
                     continue
@@ -38,7 +39,7 @@ def spread(values: Floats, estimate: Floats) -> tuple[Floats, Floats, Floats, Fl
             se[at] = np.sqrt(second / (len(found) - 1))
             heavy[at] = len(found) * fourth > HEAVY_KURTOSIS * second**2
             lower[at], upper[at] = _percentiles(found, mean, se[at], scratch[1], scratch[2])
-    return se, lower, upper, heavy, complete
+    return complete
 
 
 @kernel

@@ -1,19 +1,29 @@
-"""Random streams, keyed so that no result depends on what else runs, or where, or when."""
+"""Random streams, keyed so that no result depends on what else runs, or where, or when.
+
+A stream is NumPy's SFC64, seeded by NumPy's SeedSequence. Both are written out here so that a whole
+block of replicates is seeded in compiled code.
+"""
 
 import hashlib
+from collections.abc import Callable, Iterator
 from enum import IntEnum
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.numerics.arrays import Floats
-from simstudy.numerics.compile import kernel
+from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.compile import inlined, kernel
 
+Streams = NDArray[np.uint64]
+"""The four words of each replicate's generator, as [replicate, word]. Drawing moves them on."""
 State = NDArray[np.uint64]
 """The first word of each of LANES generators, then their second, third and fourth."""
 
 LANES = 64
+SAMPLED_AT_ONCE = 2**18  # numbers from NumPy's own samplers
+WORD = 0xFFFFFFFF
+POOL = 4  # words of a SeedSequence
+WARM_UP = 12  # draws that SFC64 discards
 
 
 class Purpose(IntEnum):
@@ -21,26 +31,54 @@ class Purpose(IntEnum):
     BOOTSTRAP = 1
 
 
-def stream(seed: int, trial: str, replicate: int, purpose: Purpose) -> np.random.Generator:
-    """The one stream for this purpose in this replicate of the trial with this name."""
-    words = [seed & 0xFFFFFFFF, seed >> 32, *_name_words(trial), replicate, purpose]
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(np.array(words, np.uint32))))
+def streams(seed: int, trial: str, replicates: range, purpose: Purpose) -> Streams:
+    """The one stream for this purpose in each of these replicates of the trial with this name."""
+    name = np.frombuffer(hashlib.sha256(trial.encode()).digest()[:16], "<u4").tolist()
+    entropy = np.array([seed & WORD, seed >> 32, *name, 0, purpose], np.int64)
+    seeded = np.empty((len(replicates), 4), np.uint64)
+    _seed(entropy, np.array(replicates.start + np.arange(len(replicates)), np.int64), seeded)
+    return seeded
 
 
-def state_from(rng: np.random.Generator) -> State:
-    """Generators for kernels, seeded from the stream."""
-    return rng.bit_generator.random_raw(4 * LANES)
+def states_from(source: Streams) -> State:
+    """Generators for kernels, as [replicate, word], each seeded from its stream."""
+    states = np.empty((len(source), 4 * LANES), np.uint64)
+    _fill_each(source, states)
+    return states
+
+
+def sampled(
+    source: Streams, count: int, sampler: Callable[[np.random.Generator], Floats]
+) -> Iterator[tuple[slice, Floats]]:
+    """Some replicates at a time, with the `count` numbers that a NumPy sampler draws for each."""
+    bits = np.random.SFC64(0)
+    generator, settings = np.random.Generator(bits), dict(bits.state)
+    step = max(SAMPLED_AT_ONCE // max(count, 1), 1)
+    for first in range(0, len(source), step):
+        some = slice(first, first + step)
+        drawn = np.empty((len(source[some]), count))
+        for words, row in zip(source[some], drawn, strict=True):
+            bits.state = settings | {"state": {"state": words}}  # type: ignore[assignment]
+            row[:] = sampler(generator)
+            words[:] = bits.state["state"]["state"]
+        yield some, drawn
 
 
 @kernel
-def uniform_room(most: int) -> Floats:
-    """An array that `fill_uniforms` can put this many draws in."""
-    return np.empty(most + LANES)
+def fill_bits(stream: Streams, room: State) -> None:
+    """What SFC64's `random_raw` gives."""
+    a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
+    for at in range(len(room)):
+        room[at] = bits = a + b + counter
+        a, b = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
+        c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
+        counter += np.uint64(1)
+    stream[0], stream[1], stream[2], stream[3] = a, b, c, counter
 
 
 @kernel
 def fill_uniforms(room: Floats, count: int, state: State) -> None:
-    """Put uniform draws at the start of `room`, rounding their count up to whole LANES.
+    """Put uniform draws at the start of `room`, which needs LANES more places than their count.
 
     Each lane gives just what NumPy's `Generator(SFC64).random` would. They step side by side so
     that the loop vectorises, which is several times faster than calling a Generator from Numba.
@@ -56,7 +94,38 @@ def fill_uniforms(room: Floats, count: int, state: State) -> None:
             room[np.uint64(start + lane)] = np.int64(bits >> np.uint64(11)) * 2.0**-53
 
 
-@lru_cache(maxsize=1024)
-def _name_words(name: str) -> list[int]:
-    digest = hashlib.sha256(name.encode()).digest()
-    return [int.from_bytes(digest[start : start + 4], "little") for start in range(0, 16, 4)]
+@kernel
+def _fill_each(source: Streams, states: State) -> None:
+    for at in range(len(source)):
+        fill_bits(source[at], states[at])
+
+
+@kernel
+def _seed(entropy: Integers, replicates: Integers, seeded: Streams) -> None:
+    """O'Neill's seed_seq mixing, as NumPy has it. The replicate is the last word but one."""
+    pool, discarded = np.empty(POOL, np.int64), np.empty(WARM_UP, np.uint64)
+    for at in range(len(replicates)):
+        entropy[-2], factor = replicates[at], 0x43B0D7E5
+        for word in range(POOL):
+            pool[word], factor = _hashed(entropy[word], factor, 0x931E8875)
+        for source in range(len(entropy)):
+            for word in range(POOL):
+                if word != source:
+                    value = pool[source] if source < POOL else entropy[source]
+                    value, factor = _hashed(value, factor, 0x931E8875)
+                    value = (0xCA01F9DD * pool[word] - 0x4973F715 * value) & WORD
+                    pool[word] = value ^ (value >> 16)
+        factor = 0x8B51F9DD
+        for word in range(3):
+            low, factor = _hashed(pool[2 * word % POOL], factor, 0x58F38DED)
+            high, factor = _hashed(pool[(2 * word + 1) % POOL], factor, 0x58F38DED)
+            seeded[at, word] = np.uint64(low) | np.uint64(high) << np.uint64(32)
+        seeded[at, 3] = 1
+        fill_bits(seeded[at], discarded)
+
+
+@inlined
+def _hashed(value: int, factor: int, step: int) -> tuple[int, int]:
+    following = factor * step & WORD
+    value = (value ^ factor) * following & WORD
+    return value ^ (value >> 16), following

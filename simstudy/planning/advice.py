@@ -8,10 +8,10 @@ from typing import NamedTuple
 from simstudy.core.errors import InputError
 from simstudy.core.planning import Plan
 from simstudy.core.schema import BadKey
-from simstudy.numerics.streams import Purpose, stream
 from simstudy.planning.brief import Brief
 from simstudy.planning.evaluation import Outcome, Simulator
 from simstudy.planning.search import ROUGH, Search
+from simstudy.simulation.workers import Workers
 
 COMPARING = 1000  # replicates, for answers that are only compared
 CURVE = (0.25, 0.5, 0.7, 1.5, 2, 4)
@@ -65,7 +65,7 @@ class Advice:
 
 
 def advise(brief: Brief, jobs: int | None = None) -> Advice:
-    simulate = Simulator(jobs)
+    simulate = Simulator(Workers(jobs))
     searches = [
         search
         for fixed in _durations(brief)
@@ -147,11 +147,9 @@ def _worse(search: Search, plan: Plan) -> Iterator[Variant]:
 def _others(search: Search, plan: Plan) -> Iterator[Variant]:
     """The model's other estimators of the same quantity."""
     brief = search.brief
-    draw = brief.model.generate(
-        brief.scenario(plan), stream(brief.config.seed, "probe", 1, Purpose.GENERATE)
-    )
-    for estimator in brief.model.estimators:
-        found = estimator.fit(draw.data)
+    block = brief.probe(plan)
+    for estimator in brief.model.estimating.estimators:
+        found = estimator.fit_block(block)[0]
         own = [at for at, p in enumerate(found.parameters) if p.name == brief.parameter]
         comparable = all(found.parameters[at].label is None for at in own) and any(
             found.estimate[own] >= 0

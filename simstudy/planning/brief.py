@@ -2,20 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from simstudy.core.contracts import Estimator, Model
+from simstudy.core.contracts import Block, Estimator
 from simstudy.core.errors import InputError, suggestion
 from simstudy.core.estimates import CONFOUNDED, Estimates
+from simstudy.core.model import Model
 from simstudy.core.planning import Lever, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, Scenario, to_number, validate
-from simstudy.inference import derived
-from simstudy.inference.bootstrap import Method
 from simstudy.inference.contrasts import Quantity
-from simstudy.numerics.streams import Purpose, stream
+from simstudy.inference.method import Method
+from simstudy.inference.quantities import known, require_possible
 from simstudy.planning.config import DesignConfig, Target
+from simstudy.simulation.loop import Work
 
 DEFAULT_RESAMPLES = 200
 
@@ -23,7 +25,7 @@ DEFAULT_RESAMPLES = 200
 @dataclass(frozen=True)
 class Brief:
     config: DesignConfig
-    model: Model[Any]
+    model: Model
     planning: Planning
     settings: Settings
     levers: Mapping[str, Lever]
@@ -47,16 +49,27 @@ class Brief:
         return next(iter(self.levers))
 
     @property
-    def method(self) -> Method[Any]:
-        estimator = derived.with_derived(
-            self.model, self.estimator, [self.quantity] if self.quantity else []
+    def method(self) -> Method:
+        bootstrapped = self.resamples > 0 and self.estimator.resampled
+        return Method(
+            self.model, self.estimator, bootstrapped, (self.quantity,) if self.quantity else ()
         )
-        return Method(self.model, estimator, self.resamples > 0 and estimator.resampled)
+
+    def work(self, plan: Plan, name: str, replicates: range) -> Work:
+        generate = partial(self.model.simulating.generate, self.scenario(plan))
+        return Work(name, generate, self.config.seed, replicates, (self.method,), self.resamples)
+
+    def probe(self, plan: Plan) -> Block:
+        """One data set under the plan, to see what estimators make of it."""
+        work = self.work(plan, "probe", range(1, 2))
+        block: Block = work.draw(work.replicates).block
+        return block
 
     def scenario(self, plan: Plan) -> Scenario:
         try:
             return validate(
-                self.model.scenario, self.planning.arrange(self.settings, plan, self._extras)
+                self.model.simulating.scenario,
+                self.planning.arrange(self.settings, plan, self._extras),
             )
         except BadKey as fault:
             raise BadKey(("scenario", *fault.path), str(fault)) from None
@@ -102,10 +115,11 @@ class Brief:
     def with_estimator(self, estimator: Estimator[Any], plan: Plan) -> "Brief":
         """The brief for this estimator, which gets a bootstrap if it has no SE of its own."""
         brief = replace(self, estimator=estimator)
-        data = self.model.generate(
-            self.scenario(plan), stream(self.config.seed, "probe", 1, Purpose.GENERATE)
-        ).data
-        plain = estimator.fit(data)
+        block = self.probe(plan)
+        if estimator.check:
+            estimator.check(block)
+        fits = estimator.fit_block(block)
+        plain = fits[0]
         if (
             self.target.of is None
             and all(p.index is None for p in plain.parameters)
@@ -113,12 +127,12 @@ class Brief:
         ):
             brief = replace(brief, quantity=None)  # a single value is its own mean
         if brief.quantity:
-            derived.require_possible([brief.quantity], [derived.known(self.model, data, plain)])
-        found = brief.method.estimator.fit(data)
+            require_possible([brief.quantity], [known(self.model, block[0], fits)])
+        found = brief.method.extended(block, fits)[0]
         if not brief.positions(found):
-            known = dict.fromkeys(f"{p.title} {p.index or ''}".strip() for p in plain.parameters)
+            titles = dict.fromkeys(f"{p.title} {p.index or ''}".strip() for p in plain.parameters)
             raise InputError(
-                f"{estimator.name} does not estimate that. " + suggestion(self.parameter, known)
+                f"{estimator.name} does not estimate that. " + suggestion(self.parameter, titles)
             )
         needed = DEFAULT_RESAMPLES * bool(np.isnan(plain.se).all() and not estimator.analytic)
         return replace(

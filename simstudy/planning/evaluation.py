@@ -2,25 +2,26 @@
 
 import logging
 import math
-import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from simstudy.core.errors import InputError
-from simstudy.core.estimates import NORMAL_QUANTILE, OK
+from simstudy.core.estimates import NORMAL_QUANTILE, OK, Estimates
+from simstudy.core.fits import COLUMNS, Fits
 from simstudy.core.planning import Plan
-from simstudy.core.schema import BadKey, Scenario
-from simstudy.inference.bootstrap import Method, apply_all
+from simstudy.core.schema import BadKey
 from simstudy.numerics.arrays import Floats
-from simstudy.numerics.streams import Purpose, state_from, stream
 from simstudy.planning.brief import Brief
+from simstudy.simulation.loop import Simulated, Work, simulate
 from simstudy.simulation.measures import FIELDS, Performance
-from simstudy.simulation.workers import THREAD_SECONDS, in_parallel
+from simstudy.simulation.workers import Workers
 
-BATCH = 250
+CHUNK = 250  # replicates
 FEWEST_REPLICATES = 200
 ANIMALS_A_RUN = 200_000_000  # very large plans get fewer replicates
 QUIET_SECONDS = 15
@@ -55,27 +56,22 @@ class Outcome:
 class Simulator:
     """Gives every run its own random numbers, so that no plan is confirmed on those that chose it."""
 
-    jobs: int | None = None
+    workers: Workers
     runs: int = 0
-    _seconds: float = 0.0
     history: list[tuple[Brief, Outcome]] = field(default_factory=list)
 
     def __call__(self, brief: Brief, plan: Plan, replicates: int) -> Outcome:
         self.runs += 1
-        scenario, method, name = brief.scenario(plan), brief.method, f"design run {self.runs}"
         affordable = int(ANIMALS_A_RUN / max(brief.quantities(plan).get("bird", 0), 1))
         replicates = min(replicates, max(affordable, FEWEST_REPLICATES))
-        batches = [
-            range(first, min(first + BATCH, replicates)) for first in range(0, replicates, BATCH)
-        ]
-        start, slow = time.perf_counter(), self._seconds > THREAD_SECONDS and len(batches) > 1
-        tasks = ((brief, method, scenario, name, batch) for batch in batches)
-        done = dict(in_parallel(_simulate, tasks, self.jobs if slow else 1, "loky"))
-        took = time.perf_counter() - start
-        if (self._seconds + took) // QUIET_SECONDS > self._seconds // QUIET_SECONDS:
+        work, before = (
+            brief.work(plan, f"design run {self.runs}", range(replicates)),
+            self.workers.seconds,
+        )
+        done = dict(simulate([work], partial(_targeted, brief), self.workers, CHUNK))
+        if self.workers.seconds // QUIET_SECONDS > before // QUIET_SECONDS:
             log.info("Still searching: %d plans tried.", self.runs)
-        self._seconds += took
-        outcome = _outcome(brief, plan, np.concatenate([done[batch] for batch in batches], axis=-1))
+        outcome = _outcome(brief, plan, np.concatenate([done[at] for at in sorted(done)], axis=-1))
         self.history.append((brief, outcome))
         return outcome
 
@@ -88,7 +84,7 @@ def by_formula(brief: Brief, plan: Plan) -> float:
         data, scale = brief.planning.ideal(brief.scenario(plan))
     except (BadKey, InputError):
         return math.nan
-    found = brief.method.estimator.fit(data)
+    found = brief.method.fit_block(data.block())[0]
     rows = brief.positions(found)
     estimate, se = found.estimate[rows], found.se[rows] * math.sqrt(scale)
     if not rows or not (se > 1e-9 * np.abs(estimate)).all():
@@ -130,38 +126,37 @@ def _test(brief: Brief) -> tuple[float, tuple[int, ...]]:
     return NormalDist().inv_cdf(1 - brief.target.alpha / len(signs)), signs
 
 
-def _simulate(
-    brief: Brief, method: Method[Any], scenario: Scenario, name: str, batch: range
-) -> tuple[range, Floats]:
-    """FIELDS and then whether it failed, as [field, estimate, replicate]."""
-    seed = brief.config.seed
-    draws = [
-        brief.model.generate(scenario, stream(seed, name, at, Purpose.GENERATE)) for at in batch
-    ]
-    starts = [
-        state_from(stream(seed, name, at, Purpose.BOOTSTRAP)) for at in batch if method.bootstrapped
-    ]
-    (fits,) = apply_all([method], [draw.data for draw in draws], brief.resamples, starts)
-    chosen = [fits[0].parameters[at] for at in brief.positions(fits[0])]
-    for found in fits:  # a fit that fails outright does not know which parameters are confounded
-        if found.status[0] == OK:
-            chosen = [found.parameters[at] for at in brief.positions(found)]
-            break
-    values = np.full((len(batch), max(len(chosen), 1), len(FIELDS) + 1), np.nan)
-    for own, draw, found in zip(values, draws, fits, strict=True):
-        for row, parameter in zip(own, chosen, strict=False):
-            if parameter in found.parameters:
-                at = found.parameters.index(parameter)
-                doubtful = found.status[at] != OK and math.isnan(found.lower[at])
-                row[:] = (
-                    found.estimate[at],
-                    found.se[at],
-                    found.lower[at],
-                    found.upper[at],
-                    draw.truth[parameter],
+def _targeted(brief: Brief, work: Work, blocks: Iterator[Simulated]) -> tuple[int, Floats]:
+    """The chunk's first replicate, and its FIELDS and then whether it failed, as [field, estimate,
+    replicate]."""
+    done = [(block.fits[0], block.draws.truth) for block in blocks]
+    example = _example([fits for fits, _ in done])
+    chosen = [example.parameters[at] for at in brief.positions(example)]
+    parts = []
+    for fits, truth in done:
+        values = np.full((len(FIELDS) + 1, max(len(chosen), 1), len(fits)), np.nan)
+        for row, parameter in enumerate(chosen):
+            if parameter in fits.parameters:
+                at = fits.parameters.index(parameter)
+                doubtful = ~fits.status[at].equals(OK) & np.isnan(fits.lower[at])
+                values[:, row] = (
+                    *(getattr(fits, name)[at] for name in COLUMNS),
+                    truth[parameter],
                     doubtful,
                 )
-    return batch, values.T
+        parts.append(values)
+    return work.replicates.start, np.concatenate(parts, axis=-1)
+
+
+def _example(blocks: list[Fits]) -> Estimates:
+    """The first sound fit, since one that fails outright does not know what is confounded."""
+    for fits in blocks:
+        first = (
+            np.arange(len(fits.parameters))[:, np.newaxis] if fits.places is None else fits.places
+        )
+        if (sound := (fits.status.equals(OK) & (first == 0)).any(axis=0)).any():
+            return fits[int(sound.argmax())]
+    return blocks[0][0]
 
 
 def _outcome(brief: Brief, plan: Plan, values: Floats) -> Outcome:

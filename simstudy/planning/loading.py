@@ -4,15 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from simstudy.core.contracts import Model
 from simstudy.core.errors import InputError, quoted, suggestion
+from simstudy.core.model import Model
 from simstudy.core.planning import Lever, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, listed, to_number, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.files.yaml import Document
 from simstudy.inference.contrasts import Quantity, parse_quantity
 from simstudy.models import find_model
-from simstudy.models.common.effects import Effects
 from simstudy.planning.brief import Brief
 from simstudy.planning.config import DesignConfig, Ongoing, Target
 from simstudy.plugins.loading import Plugin, Plugins, load_plugins
@@ -46,7 +45,7 @@ def _resolve(config: DesignConfig, folder: Path, continues: bool, own: Plugins) 
             ("ongoing",), "can be pilot only with a pilot file of marked animals. Add one."
         )
     levers = _levers(config, planning)
-    settings = _with_change(settings, config.target, levers)
+    settings = _with_change(settings, config.target, levers, planning)
     with at("estimator"):
         estimator = model.estimator(config.estimator or planning.estimator(settings))
     with at("target", "of"):
@@ -111,12 +110,14 @@ def _levers(config: DesignConfig, planning: Planning) -> dict[str, Lever]:
     return levers
 
 
-def _with_change(settings: Settings, target: Target, levers: Mapping[str, Lever]) -> Settings:
+def _with_change(
+    settings: Settings, target: Target, levers: Mapping[str, Lever], planning: Planning
+) -> Settings:
     """Survival changed by the target's amount, from its year on."""
     if target.change is None or target.from_year is None:
         return settings
     try:
-        mean = validate(Effects, settings.get("survival")).moment(1)
+        mean = planning.mean_survival(settings) if planning.mean_survival else 0.0
         (effect,) = map(to_number, listed(settings.get("time_effect", 1)))
         years = int(
             to_number(settings.get("years", target.from_year + 1 if "years" in levers else None))
@@ -154,7 +155,7 @@ def _quantity(target: Target, name: str) -> Quantity | None:
     return quantity
 
 
-def _pilot(model: Model[Any], pilot: Mapping[str, Any], folder: Path) -> tuple[Settings, list[str]]:
+def _pilot(model: Model, pilot: Mapping[str, Any], folder: Path) -> tuple[Settings, list[str]]:
     file, options = (
         str(pilot.get("file", "")),
         {key: value for key, value in pilot.items() if key != "file"},
@@ -162,7 +163,9 @@ def _pilot(model: Model[Any], pilot: Mapping[str, Any], folder: Path) -> tuple[S
     with at("pilot"):
         path, own = shipped.find_data(file, model.name, folder)
         try:
-            reading = model.read(Source(path, file, validate(ReadOptions, {**own, **options})))
+            reading = model.files.read(
+                Source(path, file, validate(ReadOptions, {**own, **options}))
+            )
         except BadKey as fault:
             raise BadKey(("pilot", *fault.path), str(fault)) from None
         data, *others = reading.datasets.values()

@@ -12,6 +12,7 @@ from simstudy.core.contracts import Estimator
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import NORMAL_QUANTILE, OK, WHOLE_FIT, Estimates, Parameter, failed
 from simstudy.core.schema import whole
+from simstudy.core.singly import one_by_one
 from simstudy.numerics.arrays import Floats
 from simstudy.plugins.code import Portable, fingerprint, is_users
 
@@ -28,7 +29,8 @@ def as_estimator(
     If `traced`, a fit that raises has a note of the line.
     """
     code, modules = fingerprint(function, containers=fresh)
-    return Estimator(name, "", partial(_fit, name, Portable(function, modules), traced), code=code)
+    fit = partial(_fit, name, Portable(function, modules), traced)
+    return Estimator(name, "", one_by_one(fit), code=code)
 
 
 def _fit(name: str, function: Portable, traced: bool, data: Any) -> Estimates:

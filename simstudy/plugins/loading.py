@@ -13,8 +13,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from simstudy.core.contracts import Estimator, Model, name_key
+from simstudy.core.contracts import Estimator, name_key
 from simstudy.core.errors import InputError, quoted
+from simstudy.core.model import Model
 from simstudy.core.schema import listed
 from simstudy.plugins.adapter import as_estimator
 
@@ -26,8 +27,8 @@ class Plugins:
     sources: tuple[tuple[Estimator[Any], ...], ...] = ()
     """The estimators that each file or function offers."""
 
-    def added_to(self, model: Model[Any]) -> Model[Any]:
-        estimators = list(model.estimators)
+    def added_to(self, model: Model) -> Model:
+        estimators = list(model.estimating.estimators)
         for estimator in (each for source in self.sources for each in source):
             if name_key(estimator.name) in (name_key(each.name) for each in estimators):
                 raise InputError(
@@ -35,7 +36,7 @@ class Plugins:
                     "Rename your function."
                 )
             estimators.append(estimator)
-        return replace(model, estimators=tuple(estimators)) if self.sources else model
+        return replace(model, estimating=replace(model.estimating, estimators=tuple(estimators)))
 
     def chosen(self, names: Iterable[str]) -> tuple[str, ...]:
         """These names, and all that a source offers if they include none of its own."""

@@ -1,6 +1,6 @@
 """A study's config, checked in full before any work starts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from simstudy.core import limits
-from simstudy.core.contracts import Estimator, Model
+from simstudy.core.contracts import Estimator
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.estimates import Parameter, point_estimates
+from simstudy.core.model import Model
 from simstudy.core.schema import (
     BadKey,
     KeyPath,
@@ -23,12 +24,12 @@ from simstudy.core.schema import (
     validate,
     whole,
 )
+from simstudy.core.singly import one_by_one
 from simstudy.files.yaml import Document, read_yaml
-from simstudy.inference import derived
-from simstudy.inference.bootstrap import Method
 from simstudy.inference.contrasts import parse_quantity
+from simstudy.inference.method import Method
+from simstudy.inference.quantities import known, require_possible
 from simstudy.models import find_model
-from simstudy.numerics.streams import Purpose, stream
 from simstudy.plugins.loading import Plugin, Plugins, load_plugins
 from simstudy.study import shipped
 from simstudy.study.published.layout import Layout, Published, pair_name
@@ -86,9 +87,9 @@ class Config(Section):
 class Study:
     name: str
     config: Config
-    model: Model[Any]
+    model: Model
     trials: tuple[Trial, ...]
-    methods: tuple[Method[Any], ...]
+    methods: tuple[Method, ...]
     source: str | None = None
 
     def with_config(self, **changes: Any) -> "Study":
@@ -168,7 +169,7 @@ def _resolve(name: str, config: Config, folder: Path, own: Plugins, estimating: 
         trials, methods = formula_trials(trials), _formulas(model, config)
         config = config.model_copy(update={"replicates": 1, "bootstrap": 0})
     else:
-        methods = _methods(model, config, trials[0])
+        methods = _methods(model, config, trials)
     check_printed(
         config.table,
         config.published,
@@ -184,48 +185,62 @@ def _refuse_beside(key: str, config: Config, *others: str) -> None:
             raise BadKey((other,), f"cannot go with {key}. Remove one of the two.")
 
 
-def _methods(model: Model[Any], config: Config, trial: Trial) -> tuple[Method[Any], ...]:
+def _methods(model: Model, config: Config, trials: tuple[Trial, ...]) -> tuple[Method, ...]:
     if not config.estimators:
         raise BadKey(
-            ("estimators",), f"is missing. Add some, such as [{model.estimators[0].name}]."
+            ("estimators",),
+            f"is missing. Add some, such as [{model.estimating.estimators[0].name}].",
         )
     chosen = _estimators(model, config.estimators, ("estimators",))
     analytic = _estimators(model, config.no_bootstrap, ("no_bootstrap",))
     for name in analytic.keys() - chosen.keys():
         raise BadKey(("no_bootstrap",), f"{quoted(name)} is not in estimators. Add it there.")
-    with at("derived"):
-        quantities = [parse_quantity(text) for text in config.derived]
-        estimators = {
-            name: derived.with_derived(model, own, quantities) for name, own in chosen.items()
-        }
-        if quantities or config.correlations:  # only a fit shows which parameters there are
-            data = trial.draw(stream(config.seed, trial.name, 1, Purpose.GENERATE)).data
-            fits = [estimator.fit(data) for estimator in estimators.values()]
-            derived.require_possible(
-                quantities, [derived.known(model, data, found) for found in fits]
-            )
-            _check_pairs(config.correlations, [found.parameters for found in fits])
-    return tuple(
-        Method(
-            model, estimator, config.bootstrap > 0 and estimator.resampled and name not in analytic
-        )
-        for name, estimator in estimators.items()
+    _check_sizes(
+        {at: own.check for at, own in enumerate(chosen.values()) if own.check}, trials, config.seed
     )
+    with at("derived"):
+        quantities = tuple(map(parse_quantity, config.derived))
+        methods = tuple(
+            Method(
+                model,
+                own,
+                config.bootstrap > 0 and own.resampled and name not in analytic,
+                quantities,
+            )
+            for name, own in chosen.items()
+        )
+        if quantities or config.correlations:  # only a fit shows which parameters there are
+            block = trials[0].replay(config.seed, 1)
+            fits = [method.fit_block(block) for method in methods]
+            require_possible(quantities, [known(model, block[0], found) for found in fits])
+            _check_pairs(config.correlations, [found.parameters for found in fits])
+    return methods
+
+
+def _check_sizes(
+    checks: Mapping[int, Callable[[Any], None]], trials: Sequence[Trial], seed: int
+) -> None:
+    """`checks` are by their estimators' places in the config."""
+    for trial in trials if checks else ():
+        block = trial.replay(seed, 1)
+        for position, check in checks.items():
+            with at("estimators", position):
+                check(block)
 
 
 def _check_pairs(pairs: tuple[Names, ...], parameters: list[tuple[Parameter, ...]]) -> None:
-    known = dict.fromkeys(pair_name(p.title, p.index) for own in parameters for p in own)
+    names = dict.fromkeys(pair_name(p.title, p.index) for own in parameters for p in own)
     for position, pair in enumerate(pairs):
         if len(pair) != 2:
             raise BadKey(("correlations", position), "needs two estimates, such as [S 1, f 1].")
-        for name in set(pair) - set(known):
+        for name in set(pair) - set(names):
             raise BadKey(
                 ("correlations", position),
-                f"{quoted(name)} is not estimated. " + suggestion(name, known),
+                f"{quoted(name)} is not estimated. " + suggestion(name, names),
             )
 
 
-def _estimators(model: Model[Any], names: Names, path: KeyPath) -> dict[str, Estimator[Any]]:
+def _estimators(model: Model, names: Names, path: KeyPath) -> dict[str, Estimator[Any]]:
     found: dict[str, Estimator[Any]] = {}
     for position, name in enumerate(names):
         with at(*path, position):
@@ -236,15 +251,16 @@ def _estimators(model: Model[Any], names: Names, path: KeyPath) -> dict[str, Est
     return found
 
 
-def _formulas(model: Model[Any], config: Config) -> tuple[Method[Any], ...]:
+def _formulas(model: Model, config: Config) -> tuple[Method, ...]:
     """Formulas run as estimators whose data set is the scenario itself."""
 
-    def method(name: str) -> Method[Any]:
-        if name not in model.formulas:
+    def method(name: str) -> Method:
+        if name not in model.simulating.formulas:
             raise BadKey(
-                ("formulas",), f"{quoted(name)} is unknown. " + suggestion(name, model.formulas)
+                ("formulas",),
+                f"{quoted(name)} is unknown. " + suggestion(name, model.simulating.formulas),
             )
-        formula = model.formulas[name]
-        return Method(model, Estimator(name, "", lambda s: point_estimates(formula(s))), False)
+        formula = model.simulating.formulas[name]
+        return Method(model, Estimator(name, "", one_by_one(lambda s: point_estimates(formula(s)))))
 
     return tuple(method(name) for name in dict.fromkeys(config.formulas))

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.core.estimates import OK
 from simstudy.files.output import SCRATCH
-from simstudy.study.chunks import Chunk, compute
+from simstudy.simulation.loop import Work, simulated
 from simstudy.study.config import Study
 from simstudy.study.manifest import (
     FILE,
@@ -24,6 +24,7 @@ from simstudy.study.manifest import (
     write_manifest,
 )
 from simstudy.study.published.printed import STATISTICS
+from simstudy.study.rows import tables
 from simstudy.study.store import Store
 
 LOCK = ".lock"
@@ -111,12 +112,13 @@ def _changed_numbers(study: Study, store: Store) -> Iterator[str]:
             for _, table in store.read(trial.name, name, 1)
         }
         methods = tuple(m for m in study.methods if m.estimator.name in stored)
-        chunk = Chunk(trial, range(1, 2), methods, STATISTICS in stored, study.config.seed, 2)
-        for name, table in compute(chunk).items() if stored else ():
+        work = Work(trial.name, trial.generate, study.config.seed, range(1, 2), methods, 2)
+        computed = tables(work, *simulated(work)) if stored else {}
+        for name, table in ((name, own) for name, own in computed.items() if name in stored):
             before, now = stored[name], table["estimate"].to_numpy()
             sound = before["status"] == OK if "status" in before else np.ones(len(before), bool)
             if not _same(before["estimate"].to_numpy(), now, np.asarray(sound)):
-                again = compute(chunk)[name]["estimate"].to_numpy()
+                again = tables(work, *simulated(work))[name]["estimate"].to_numpy()
                 if np.array_equal(now, again, equal_nan=True):  # or else it is random in itself
                     what = "the generator" if name == STATISTICS else name
                     yield f"{what} now gives other numbers in trial {quoted(trial.name)}"

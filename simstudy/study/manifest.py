@@ -94,7 +94,7 @@ def describe(study: "Study") -> Manifest:
             correlations=config.correlations,
             exact=bool(config.formulas),
         ),
-        model_version=study.model.version,
+        model_version=study.model.simulating.version,
         occasion=study.model.occasion,
         notes=notes,
         source=study.source,

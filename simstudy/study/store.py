@@ -65,6 +65,9 @@ class Store:
     def has(self, trial: str, estimator: str) -> bool:
         return bool(self._spans[self._stem(trial, estimator)])
 
+    def holds(self, trial: str, estimator: str, replicate: int) -> bool:
+        return _holds(self._spans[self._stem(trial, estimator)], replicate)
+
     def forget_damaged(self) -> list[Path]:
         """The files that fail their checksum, or that repeat replicates, as after a careless copy."""
         damaged = []

@@ -17,7 +17,7 @@ from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import OK, WHOLE_FIT
 from simstudy.numerics.arrays import Integers
 from simstudy.simulation.measures import FIELDS, Correlation, Performance
-from simstudy.simulation.workers import in_parallel
+from simstudy.simulation.workers import Workers
 from simstudy.study.manifest import Manifest, ResolvedConfig, read_manifest
 from simstudy.study.published.audit import audit
 from simstudy.study.published.layout import KEYS, pair_name
@@ -62,8 +62,8 @@ def summarise(folder: Path, jobs: int | None = None) -> Results:
                 f"to {replicates[-1]}. Run the study again into this folder to finish it."
             )
     cases = [(trial, name) for trial in config.trials for name in names]
-    backend = "threading" if config.replicates > 8 * BLOCK else "sequential"
-    tallies = dict(in_parallel(partial(_tally, store, config), cases, jobs, backend))
+    workers = Workers(jobs if config.replicates > 8 * BLOCK else 1)
+    tallies = dict(workers.map(partial(_tally, store, config), cases, len(cases)))
     for trial, name in cases:
         rows = [(trial, name, *row) for row in tallies[trial, name].measures(config.replicates)]
         if config.exact:

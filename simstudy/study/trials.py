@@ -13,11 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.contracts import Draw, Model
+from simstudy.core.contracts import Block, Draws
 from simstudy.core.errors import InputError, quoted
+from simstudy.core.model import Model
 from simstudy.core.schema import BadKey, KeyPath, Scenario, to_name, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.core.truth import Truth
+from simstudy.numerics.arrays import Integers
+from simstudy.numerics.streams import Streams
+from simstudy.simulation.loop import Work
 from simstudy.study import shipped
 
 ONLY_TRIAL = "base"
@@ -28,8 +32,14 @@ class Trial:
     name: str
     settings: Mapping[str, Any]
     """All that decides its data sets, as JSON values."""
-    draw: Callable[[np.random.Generator], Draw[Any]]
+    generate: Callable[[Streams], Draws[Any]]
     scenario: Scenario | None = None
+
+    def replay(self, seed: int, replicate: int) -> Block:
+        """This replicate's data set, as a block of one."""
+        alone = range(replicate, replicate + 1)
+        block: Block = Work(self.name, self.generate, seed, alone).draw(alone).block
+        return block
 
 
 class _Setting(NamedTuple):
@@ -38,7 +48,7 @@ class _Setting(NamedTuple):
 
 
 def simulated_trials(
-    model: Model[Any],
+    model: Model,
     shared: Mapping[str, Any],
     overrides: Mapping[str, Mapping[str, Any] | None],
     grid: Mapping[str, Any],
@@ -62,38 +72,54 @@ def simulated_trials(
             varied = {key: setting for key, (_, setting) in zip(grid, point, strict=True)}
             scenario = _scenario(model, settings | varied, title if count > 1 else None)
             dumped = scenario.model_dump(mode="json", exclude_defaults=True)
-            trials.append(Trial(title, dumped, partial(model.generate, scenario), scenario))
+            trials.append(
+                Trial(title, dumped, partial(model.simulating.generate, scenario), scenario)
+            )
     title, uses = Counter(trial.name for trial in trials).most_common(1)[0]
     if uses > 1:
         raise BadKey(("grid",), f"makes the trial {quoted(title)} twice. Remove the repeat.")
     return tuple(trials)
 
 
-def observed_trials(model: Model[Any], files: Mapping[str, str], folder: Path) -> tuple[Trial, ...]:
+def observed_trials(model: Model, files: Mapping[str, str], folder: Path) -> tuple[Trial, ...]:
     """Trials that give a real data set every time, so that replicates repeat only the bootstrap."""
     trials = []
     for name, file in files.items():
         try:
             path, options = shipped.find_data(file, model.name, folder)
-            data, *others = model.read(Source(path, file, ReadOptions(**options))).datasets.values()
+            data, *others = model.files.read(
+                Source(path, file, ReadOptions(**options))
+            ).datasets.values()
         except InputError as error:
             raise BadKey(("data", name), str(error)) from None
         if others:
             raise BadKey(("data", name), "holds several data sets. Give a file with one.")
-        digest = hashlib.sha256(model.tabulate(data).to_csv().encode()).hexdigest()[:12]
-        trials.append(Trial(name, {"data": file, "digest": digest}, partial(_constant, data)))
+        digest = hashlib.sha256(model.files.tabulate(data).to_csv().encode()).hexdigest()[:12]
+        trials.append(
+            Trial(name, {"data": file, "digest": digest}, partial(_repeated, data.block()))
+        )
     return tuple(trials)
 
 
 def formula_trials(trials: tuple[Trial, ...]) -> tuple[Trial, ...]:
     """The same trials, each giving its scenario in place of a data set."""
     return tuple(
-        replace(trial, draw=partial(_constant, trial.scenario), scenario=None) for trial in trials
+        replace(trial, generate=partial(_repeated, _Scenarios((trial.scenario,))), scenario=None)
+        for trial in trials
     )
 
 
-def _constant(data: Any, _: np.random.Generator) -> Draw[Any]:
-    return Draw(data, Truth({}), {})
+class _Scenarios(tuple[Any, ...]):
+    """A block whose data sets are scenarios."""
+
+    footprint = 1
+
+    def take(self, datasets: Integers) -> "_Scenarios":
+        return _Scenarios(self[at] for at in datasets)
+
+
+def _repeated(block: Any, streams: Streams) -> Draws[Any]:
+    return Draws(block.take(np.zeros(len(streams), np.int64)), Truth(len(streams), {}), {})
 
 
 def _axis(key: str, values: Any) -> list[tuple[str, _Setting]]:
@@ -124,10 +150,12 @@ def compact(value: Any) -> str:
         return str(value)
 
 
-def _scenario(model: Model[Any], settings: Mapping[str, _Setting], trial: str | None) -> Scenario:
+def _scenario(model: Model, settings: Mapping[str, _Setting], trial: str | None) -> Scenario:
     """The scenario, or a fault placed where the faulty key was set."""
     try:
-        return validate(model.scenario, {key: setting.value for key, setting in settings.items()})
+        return validate(
+            model.simulating.scenario, {key: setting.value for key, setting in settings.items()}
+        )
     except BadKey as fault:
         key = str(fault.path[0]) if fault.path else ""
         origin = settings[key].origin if key in settings else ("scenario", *fault.path[:1])

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import simstudy
-from helpers import Z, assert_frequencies, assert_mean, read, rng, saved
+from helpers import Z, assert_frequencies, assert_mean, generate, read, saved
 from simstudy.files.output import csv_text
 from simstudy.likelihood import solution
 from simstudy.likelihood.labels import parse_label
@@ -27,7 +27,7 @@ S, F, P, RECOVERY = (
 def simulated(replicate=1, model=JOINT, **changes):
     settings = {"years": 5, "banded": 2000, "survival": 0.7, "fidelity": 0.85, "capture": 0.4}
     settings |= {"recovery": 0.1} if model is JOINT else {}
-    return model.generate(model.scenario(**settings | changes), rng(replicate))
+    return generate(model.simulating.scenario(**settings | changes), replicate)
 
 
 def papers_cells(i, recovery_years, kind):
@@ -75,7 +75,7 @@ def test_simulated_and_fitted_cells_match_the_papers_equations(kind, recovery_ye
         emigration="random" if kind == "random" else "permanent",
         recovered="study-area" if kind == "local" else "anywhere",
     )
-    array = draw.data.m_array(recovery_years, 1)[0, :, 0]
+    array = draw.data.block().m_array(recovery_years, 1)[0, 0, :, 0]
     for release in range(min(4, recovery_years)):
         assert_frequencies(array[release], papers_cells(release, recovery_years, kind))
     label = {"permanent": "S(t)p(t)f(t)F(t)", "random": "S(t)p(t)f(t)", "local": "Phi(t)p(t)f(t)"}[
@@ -110,7 +110,7 @@ def test_section_3_2_example_of_cells_that_sum_to_1_0729():
     data = simulated(years=3, recovery_years=2).data
 
     def chance_seen(label):
-        problem = JOINT.estimator(label).fit(data).solution.problem
+        (problem,) = JOINT.estimator(label).fit(data).solution.problem.pieces
         local = problem.at(np.full(problem.starts.shape[1], np.log(9)))  # every rate is 0.9
         return 1 - local[problem.cells[0, -1], 0]
 
@@ -135,7 +135,7 @@ def test_history_and_m_array_likelihoods_are_equal(text, recovery_years):
     ).data
     by_release = JOINT.estimator(text).fit(data)
     problem, counts = likelihood.history_problem(parse_label(text, JOINT_FORMS), data)
-    by_history = solution.solve(problem, counts)
+    by_history = solution.solve(problem, counts[np.newaxis])[0]
     assert by_history.log_likelihood == pytest.approx(by_release.solution.log_likelihood, abs=1e-6)
 
 
@@ -220,12 +220,12 @@ def test_what_is_written_reads_back_unchanged(model, changes, form, tmp_path):
     data = simulated(
         model=model, loss=0.1, groups=groups, young={"banded": 99, "survival": 0.4}, **changes
     ).data
-    text = model.to_inp(data) if form == "inp" else csv_text(model.tabulate(data))
+    text = model.files.to_inp(data) if form == "inp" else csv_text(model.files.tabulate(data))
     again = read(model.name, saved(tmp_path, text), first_year=2001).datasets[None]
     assert (again.groups, again.recovery_years) == (data.groups, data.recovery_years)
     assert again.years == tuple(str(2000 + int(year)) for year in data.years)
     pd.testing.assert_frame_equal(
-        model.tabulate(replace(again, years=data.years)), model.tabulate(data)
+        model.files.tabulate(replace(again, years=data.years)), model.files.tabulate(data)
     )
 
 

@@ -3,9 +3,12 @@ import pytest
 
 import simstudy
 from helpers import ROOT, Z, read_rows, small_study
+from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import Estimates, series
+from simstudy.core.singly import one_by_one
 from simstudy.inference import derived
 from simstudy.inference.contrasts import parse_quantity
+from simstudy.inference.method import Method
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.model import RECOVERY
 
@@ -15,7 +18,7 @@ def test_brownie1985_section_8_6():
     values, se = (np.array([float(row[name]) for row in rows]) for name in ("survival", "se"))
     covariance = np.diag(se**2)
     covariance[0, 1] = covariance[1, 0] = -29.48
-    found = Estimates(
+    printed = Estimates(
         series("S", 3), values, se, se, se, ("ok",) * 3, covariance=lambda: covariance
     )
     data = Recoveries(np.ones(3), np.ones((3, 3)), tuple(row["year"] for row in rows))
@@ -24,8 +27,9 @@ def test_brownie1985_section_8_6():
         "(S[1965] + S[1968]) / 2 - S[1964]",
         "mean(S[1965..1968]) < 1*S[1964]",
     ]
-    quantities = list(map(parse_quantity, texts))
-    found = derived.extended(RECOVERY, data, found, quantities)
+    quantities = tuple(map(parse_quantity, texts))
+    estimator = Estimator("printed", "", one_by_one(lambda _: printed))
+    found = Method(RECOVERY, estimator, quantities=quantities).fit_block(data.block())[0]
     tests = [
         derived.z_test("", found.estimate[3 + at], found.se[3 + at], q.side)
         for at, q in enumerate(quantities)

@@ -3,19 +3,17 @@ import pytest
 from scipy import optimize, special, stats
 
 import simstudy
-from helpers import Z, assert_mean, rng
+from helpers import Z, assert_mean, generate, profiled, rng, state
 from simstudy.likelihood import comparison, derivatives, newton, tape
 from simstudy.likelihood.labels import parse_label
 from simstudy.models.recovery.data import Recoveries
-from simstudy.models.recovery.generator import generate
 from simstudy.models.recovery.model import RECOVERY
 from simstudy.models.recovery.scenario import RecoveryScenario
-from simstudy.numerics.streams import state_from
 
 
 def simulated(replicate=1, **changes):
     settings = {"years": 5, "banded": 1500, "survival": 0.6, "recovery": 0.1}
-    return generate(RecoveryScenario(**settings | changes), rng(replicate))
+    return generate(RecoveryScenario(**settings | changes), replicate)
 
 
 def fit(name, data):
@@ -150,7 +148,7 @@ def test_estimates_by_group_and_age_are_scored_against_their_own_truth():
 
 def test_a_search_that_stalls_on_the_boundary_is_rescued():
     solution = fit("m1", simulated().data).solution
-    problem, stuck = solution.problem, solution.unknowns.copy()
+    (problem,), stuck = solution.problem.pieces, solution.unknowns[0].copy()
     stuck[1] = 30
     arguments = (*problem.program, problem.cells, solution.counts)
     alone, _ = newton.climb(*arguments, stuck.copy(), newton.NO_PENALTY)
@@ -162,7 +160,7 @@ def test_a_search_that_stalls_on_the_boundary_is_rescued():
 def test_sparse_fits_reach_the_best_of_many_random_starts(label):
     for replicate in range(25):
         found = fit(label, simulated(replicate, banded=25).data)
-        solution, problem = found.solution, found.solution.problem
+        solution, (problem,) = found.solution, found.solution.problem.pieces
         starts = problem.starts[0] + rng(replicate).normal(0, 1, (15, problem.starts.shape[1]))
         best = newton.maximise(*problem.program, problem.cells, solution.counts, starts)[1]
         assert solution.log_likelihood > best - 0.01
@@ -170,15 +168,16 @@ def test_sparse_fits_reach_the_best_of_many_random_starts(label):
 
 
 def test_boundary_estimates_are_flagged_and_get_a_profile_interval():
-    found = fit("m1", Recoveries(np.array([100, 100]), np.array([[5, 20], [0, 10]]), ("1", "2")))
+    data = Recoveries(np.array([100, 100]), np.array([[5, 20], [0, 10]]), ("1", "2"))
+    found = fit("m1", data)
     assert (found.estimate[0], found.status[0]) == (1, "on the boundary")
-    profiled = found.solution.estimates(profile=True)
-    assert 0.5 < profiled.lower[0] < profiled.upper[0] == 1
+    found = profiled(RECOVERY.estimator("m1"), data)
+    assert 0.5 < found.lower[0] < found.upper[0] == 1
 
 
 def test_profile_limits_are_where_the_likelihood_has_fallen_by_1_92():
     data = simulated(banded=150).data
-    found = fit("m3", data).solution.estimates(profile=True)
+    found = profiled(RECOVERY.estimator("m3"), data)
     for limit in (found.lower[0], found.upper[0]):
         best = optimize.minimize_scalar(
             lambda f, s=limit: -plain_log_likelihood(data, [s] * 4, np.full(5, f)),
@@ -210,7 +209,7 @@ def test_c_hat_is_the_number_of_birds_that_share_a_fate():
     for replicate in range(60):
         data = simulated(replicate, banded=3000).data
         solution = fit("m3", Recoveries(3 * data.banded, 3 * data.recovered, data.years)).solution
-        estimates.append(comparison.dispersion(solution, 100, state_from(rng(replicate))).c_hat)
+        estimates.append(comparison.dispersion(solution, 100, state(replicate)).c_hat)
     assert_mean(estimates, 3)
 
 
@@ -220,15 +219,6 @@ def test_c_hat_inflates_variances_and_gives_qaicc():
     models = quasi.models
     np.testing.assert_allclose(models["qaicc"], models["aicc"] - 0.75 * models["minus2loglik"])
     assert (plain.models["estimator"][0], models["estimator"][0]) == ("m2", "m3")
-
-
-@pytest.mark.parametrize("name", ["m2", "S(t)r(t)", "chu-lin", "burnham-rexstad"])
-def test_refit_of_the_data_itself_is_the_fit(name):
-    data, estimator = simulated().data, RECOVERY.estimator(name)
-    found = estimator.fit(data)
-    stack = RECOVERY.expected(data, found)[:, :, None].astype(np.int32)
-    sound = np.array(found.status) == "ok"
-    np.testing.assert_allclose(estimator.refit(data, stack).values[sound, 0], found.estimate[sound])
 
 
 @pytest.mark.parametrize(

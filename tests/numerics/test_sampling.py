@@ -4,29 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from helpers import LEVEL, assert_frequencies, plain_uniforms, rng
+from helpers import LEVEL, assert_frequencies, rng, state
 from simstudy.numerics import sampling
-from simstudy.numerics.streams import Purpose, fill_uniforms, state_from, stream, uniform_room
 
 
 def sample(expected, samples):
-    return sampling.multinomials(np.array([[expected]], float), samples, state_from(rng())[None])[0]
-
-
-def test_each_lane_of_uniforms_is_numpys_sfc64():
-    ours = uniforms_of(state_from(rng()), 1000)
-    np.testing.assert_array_equal(ours[:1000], plain_uniforms(rng(), 1000))
-
-
-def uniforms_of(state, count):
-    room = uniform_room(count)
-    fill_uniforms(room, count, state)
-    return room
-
-
-def test_every_part_of_the_key_changes_the_stream():
-    keys = [(1, "a", 1, 0), (2, "a", 1, 0), (1 + 2**32, "a", 1, 0), (1, "b", 1, 0), (1, "a", 2, 0)]
-    assert len({stream(*key).random() for key in [*keys, (1, "a", 1, Purpose.BOOTSTRAP)]}) == 6
+    return sampling.multinomials(np.array([[expected]], float), samples, state()[None])[0]
 
 
 @pytest.mark.parametrize("mean", [1e-9, 0.3, 1, 27, 1793.5, 1e6, 1e9])

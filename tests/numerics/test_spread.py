@@ -5,12 +5,20 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from helpers import rng
-from simstudy.numerics.spread import spread
+from simstudy.numerics import spread as kernels
+
+
+def spread(values, estimates):
+    """Of one parameter in several data sets."""
+    datasets = np.arange(len(values))
+    errors, heavy = np.empty((3, 1, len(values))), np.zeros((1, len(values)), bool)
+    complete = kernels.spread(values[None], datasets, np.array([estimates], float), errors, heavy)
+    return *errors[:, 0], heavy[0], complete
 
 
 def check(values):
     kept = values[~np.isnan(values)]
-    se, lower, upper, _, complete = spread(values[None, None], np.zeros((1, 1)))
+    se, lower, upper, _, complete = spread(values[None], [0])
     expected = [kept.std(ddof=1), *np.quantile(kept, [0.025, 0.975], method="weibull")]
     np.testing.assert_allclose(np.ravel([se, lower, upper]), expected, rtol=1e-8, atol=1e-9)
     assert complete == (len(kept) == len(values))
@@ -29,11 +37,11 @@ def test_matches_numpy_with_ties_outliers_and_failures(values):
 
 def test_heavy_tails_are_those_past_the_exponentials_kurtosis():
     values = rng().standard_t(np.linspace(2, 8, 200)[:, np.newaxis], (200, 1000))
-    heavy = spread(values[None], np.zeros((200, 1)))[3][:, 0]
+    heavy = spread(values, np.zeros(200))[3]
     np.testing.assert_array_equal(heavy, stats.kurtosis(values, axis=1, fisher=False) > 9)
     assert 0 < heavy.sum() < 200
 
 
 def test_no_spread_without_an_estimate_or_two_resamples():
-    se, *_ = spread(np.array([[[1.0, 2.0], [1.0, np.nan]]]), np.array([[np.nan], [1.0]]))
+    se, *_ = spread(np.array([[1.0, 2.0], [1.0, np.nan]]), [np.nan, 1.0])
     assert np.isnan(se).all()

@@ -5,9 +5,8 @@ import pytest
 from scipy import special
 
 import simstudy
-from helpers import ROOT, Z, read_rows, rng
+from helpers import ROOT, Z, generate, read_rows
 from simstudy.models.recovery.data import Recoveries
-from simstudy.models.recovery.generator import generate
 from simstudy.models.recovery.model import RECOVERY
 from simstudy.models.recovery.scenario import RecoveryScenario
 
@@ -87,7 +86,7 @@ def test_beta_survival_is_recovered_by_years_since_banding(name):
     scenario = RecoveryScenario(
         years=5, recovery_years=6, banded=50_000, survival={"beta": [2, 3]}, recovery=0.01
     )
-    truth = generate(scenario, rng()).truth
+    truth = generate(scenario).truth
     birds = 50_000 * alive[0, 4]  # in the smallest class, each with an SD under 0.2
     np.testing.assert_allclose(
         [truth[p] for p in found.parameters[:5]], expected, atol=Z * 0.2 / np.sqrt(birds)

@@ -6,15 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simstudy
-from helpers import ROOT, Z, applied, assert_mean, read_rows, rng
+from helpers import ROOT, Z, applied, assert_mean, generate, read_rows
 from simstudy.core.contracts import Estimator
+from simstudy.core.singly import one_by_one
 from simstudy.inference import bootstrap
-from simstudy.inference.bootstrap import Method
+from simstudy.inference.method import Method
 from simstudy.models.recovery.data import Recoveries
-from simstudy.models.recovery.generator import generate
 from simstudy.models.recovery.model import RECOVERY
 from simstudy.models.recovery.scenario import RecoveryScenario
-from simstudy.numerics.streams import state_from
 
 NAMES = ["seber", "brownie", "lee-huang-ou"]
 TABLE8 = read_rows(ROOT / "tests/second_entry/lee2004/table8.csv")
@@ -27,7 +26,7 @@ def array(banded, recovered):
 
 def simulated(replicate=1, **changes):
     settings = {"years": 5, "banded": [900, 400, 1500, 800, 700], "survival": 0.6, "recovery": 0.1}
-    return generate(RecoveryScenario(**settings | changes), rng(replicate)).data
+    return generate(RecoveryScenario(**settings | changes), replicate).data
 
 
 def fit(name, data):
@@ -97,18 +96,18 @@ def test_brownie_is_unbiased_and_its_variance_is_right():
 def test_bootstrap_se_is_the_analytic_one_in_a_large_study():
     data, resamples = simulated(banded=200_000), 5000
     estimator = RECOVERY.estimator("seber")
-    found = applied(Method(RECOVERY, estimator, True), data, resamples, state_from(rng()))
+    found = applied(Method(RECOVERY, estimator, True), data, resamples)
     np.testing.assert_allclose(found.se, estimator.fit(data).se, rtol=Z / np.sqrt(2 * resamples))
 
 
-@pytest.mark.parametrize("block", [bootstrap.BLOCK_COUNTS, 2000])
+@pytest.mark.parametrize("block", [bootstrap.DRAWN_COUNTS, 2000])
 @pytest.mark.parametrize("name", NAMES)
 def test_compiled_bootstrap_equals_fitting_each_resample(name, block, monkeypatch):
-    monkeypatch.setattr(bootstrap, "BLOCK_COUNTS", block)
+    monkeypatch.setattr(bootstrap, "DRAWN_COUNTS", block)
     data, estimator = simulated(banded=25), RECOVERY.estimator(name)
     fast, plain = (
-        applied(Method(RECOVERY, each, True), data, 300, state_from(rng()))
-        for each in (estimator, Estimator(name, "", estimator.fit))
+        applied(Method(RECOVERY, each, True), data, 300)
+        for each in (estimator, Estimator(name, "", one_by_one(estimator.fit)))
     )
     np.testing.assert_array_equal(fast[1:5], plain[1:5])
     assert fast.failed_resamples == plain.failed_resamples != {}
@@ -131,7 +130,7 @@ def sparse_arrays(draw):
 @given(sparse_arrays(), st.sampled_from(NAMES), st.booleans())
 def test_sparse_data_gives_a_sound_estimate_or_a_reason(data, name, bootstrapped):
     method = Method(RECOVERY, RECOVERY.estimator(name), bootstrapped)
-    found = applied(method, data, 20, state_from(rng()))
+    found = applied(method, data, 20)
     assert not np.isinf(found[1:5]).any()
     for parameter, value, status in zip(
         found.parameters, found.estimate, found.status, strict=True

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import LEVEL, assert_mean, rng
+from helpers import LEVEL, assert_mean, stream
 from simstudy.models.common.effects import Effects
 
 
@@ -12,7 +12,7 @@ from simstudy.models.common.effects import Effects
 )
 def test_beta_effects_follow_the_truncated_law(shapes, limits):
     law, effects = stats.beta(*shapes), Effects(beta=shapes, truncate=limits)
-    drawn, _ = effects.runs(np.array([20_000]), rng())
+    ((_, (drawn,), _),) = effects.runs(np.array([20_000]), stream())
     mass = law.sf(limits[0]) - law.sf(limits[1])
     assert stats.kstest(drawn, lambda x: (law.sf(limits[0]) - law.sf(x)) / mass).pvalue > LEVEL
     assert_mean(drawn**3, effects.moment(3))
@@ -28,6 +28,6 @@ def test_lee2004_table4_cv_is_that_of_the_truncated_law(shape, printed):
 
 def test_groups_are_whole_birds_in_fixed_shares():
     effects = Effects(groups=[0.2, 0.5, 0.9], weights=[1, 0, 2])
-    values, lengths = effects.runs(np.array([10, 0, 3]), rng())
+    ((_, (values,), lengths),) = effects.runs(np.array([10, 0, 3]), stream())
     assert values.tolist() == [0.2, 0.5, 0.9] * 3
     assert lengths.tolist() == [3, 0, 7, 0, 0, 0, 1, 0, 2]

@@ -8,8 +8,10 @@ import simstudy
 from helpers import LEVEL, ROOT, Z, read, replicates, rng, run, saved, small_study
 from simstudy.models import find_model
 from simstudy.models.recovery.data import Recoveries
-from simstudy.models.recovery.estimators.frailty import SPARSE, fit
+from simstudy.models.recovery.estimators.frailty import FRAILTY, SPARSE
 from simstudy.models.recovery.estimators.frailty_profile import moment_ratios
+
+fit = FRAILTY.fit
 
 
 def recoveries(banded, counts):

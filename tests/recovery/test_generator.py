@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import assert_frequencies, assert_mean, plain_uniforms, rng
+from helpers import assert_frequencies, assert_mean, generate, plain_uniforms, rng
 from simstudy.core.estimates import Parameter
-from simstudy.models.recovery.generator import generate
 from simstudy.models.recovery.scenario import RecoveryScenario
 from simstudy.numerics.streams import LANES
 
@@ -41,7 +40,7 @@ def scenario(survival, slope=0.0):
 def test_recoveries_have_their_closed_form_chances(law, slope):
     given, effects = LAWS[law]
     made = scenario(given, slope)
-    total = sum(generate(made, rng(at)).data.recovered for at in range(300))
+    total = sum(generate(made, at).data.recovered for at in range(300))
     assert not total[1].any()
     for cohort in (0, 2, 3):
         alive, chances = np.ones_like(effects), np.zeros(6)
@@ -71,7 +70,7 @@ def test_equals_a_plain_loop_over_birds_on_the_same_stream():
                 elif fate < survival + (1 + 0.4 * effect) * RECOVERY[year]:
                     recovered[cohort, year] += 1
             birds = living
-    draw = generate(made, rng())
+    draw = generate(made)
     np.testing.assert_array_equal(draw.data.recovered, recovered)
     for year in range(5):
         average = np.mean(at_risk[year]) * TIME_EFFECT[year]
@@ -79,7 +78,7 @@ def test_equals_a_plain_loop_over_birds_on_the_same_stream():
 
 
 def test_the_share_that_survives_has_the_true_rate_as_its_mean():
-    draws = [generate(scenario({"beta": [1, 1]}), rng(at)) for at in range(300)]
+    draws = [generate(scenario({"beta": [1, 1]}), at) for at in range(300)]
     gaps = [
         [d.statistics[Parameter("survived", y)] - d.truth[Parameter("S", y)] for y in range(1, 6)]
         for d in draws

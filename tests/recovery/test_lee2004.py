@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import simstudy
-from helpers import ROOT, Z, read_rows, rng
+from helpers import ROOT, Z, read_rows, stream
 from simstudy.models.recovery.model import RECOVERY
+from simstudy.numerics.streams import sampled
 from simstudy.study.config import load_study
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -43,10 +44,11 @@ def test_simulated_tables(table, tmp_path):
 def test_table4_year5_follows_if_the_last_cohort_is_capped_too():
     trial, estimates = load_study("lee2004/table4").trials[0], []
     for replicate in range(3000):
-        source = rng(replicate)
-        data = trial.draw(source).data
-        effects, _ = trial.scenario.survival.runs(data.banded[-1:], source)
-        data.recovered[5, 5] = (source.random(2000) < np.minimum(0.05, 1 - 0.99 * effects)).sum()
+        source = stream(replicate)
+        data = trial.generate(source).block[0]
+        ((_, (effects,), _),) = trial.scenario.survival.runs(data.banded[-1:], source)
+        ((_, (fates,)),) = sampled(source, 2000, lambda generator: generator.random(2000))
+        data.recovered[5, 5] = (fates < np.minimum(0.05, 1 - 0.99 * effects)).sum()
         estimates.append(
             [RECOVERY.estimator(name).fit(data).estimate[4] for name in ("brownie", "lee-huang-ou")]
         )

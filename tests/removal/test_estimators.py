@@ -7,18 +7,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
-from helpers import Z, applied, assert_mean, outside, read_rows, rng
+from helpers import Z, applied, assert_mean, generate, outside, read_rows
 from simstudy.core.contracts import Estimator
-from simstudy.inference.bootstrap import Method
+from simstudy.core.singly import one_by_one
+from simstudy.inference.method import Method
 from simstudy.models.removal.data import Removals
 from simstudy.models.removal.estimators import equations, generalized
-from simstudy.models.removal.generator import generate
 from simstudy.models.removal.intervals import UNDER_HALF, log_interval
 from simstudy.models.removal.model import REMOVAL
 from simstudy.models.removal.scenario import RemovalScenario
-from simstudy.numerics.streams import state_from
 
-NAMES = [estimator.name for estimator in REMOVAL.estimators]
+NAMES = [estimator.name for estimator in REMOVAL.estimating.estimators]
 EQUAL_EFFORT = ["carle-strub", "jackknife", "generalized-removal"]
 EFFORT = np.array([1, 1.5, 0.5, 1.5, 0.8])
 LINKS = {
@@ -42,12 +41,12 @@ def removals(catch, effort=None, unit=1.0):
 
 def fit(name, data, resamples=0):
     method = Method(REMOVAL, REMOVAL.estimator(name), resamples > 0)
-    return applied(method, data, resamples, state_from(rng()))
+    return applied(method, data, resamples)
 
 
 def simulated(link, replicate, population=400):
     scenario = RemovalScenario(population=population, effort=EFFORT, **LINKS[link][0])
-    return generate(scenario, rng(replicate)).data
+    return generate(scenario, replicate).data
 
 
 @pytest.mark.parametrize("replicate", range(5))
@@ -143,7 +142,9 @@ def test_special_functions_match_scipy():
 
 
 def test_chao1999_section_3_1_interval():
-    narrow, wide = (log_interval(1219.37, se, 666) for se in (167.5, 168.5))  # printed as 168
+    narrow, wide = np.transpose(
+        log_interval(1219.37, np.array([167.5, 168.5]), 666)
+    )  # printed: 168
     assert round(wide[0]) <= 975 <= round(narrow[0])
     assert round(narrow[1]) <= 1657 <= round(wide[1])
 
@@ -174,8 +175,8 @@ def test_estimators_that_need_equal_effort_say_so(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_compiled_bootstrap_equals_fitting_each_resample(name):
     data, estimator = removals([14, 9, 8, 4]), REMOVAL.estimator(name)
-    plain = Method(REMOVAL, Estimator(name, "", estimator.fit), True)
-    slow, fast = applied(plain, data, 100, state_from(rng())), fit(name, data, 100)
+    plain = Method(REMOVAL, Estimator(name, "", one_by_one(estimator.fit)), True)
+    slow, fast = applied(plain, data, 100), fit(name, data, 100)
     np.testing.assert_allclose(fast[1:5], slow[1:5])
     assert fast.failed_resamples == slow.failed_resamples
 

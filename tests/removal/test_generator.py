@@ -3,9 +3,8 @@ import pytest
 from scipy.special import expit
 
 import simstudy
-from helpers import assert_frequencies, assert_mean, rng
+from helpers import assert_frequencies, assert_mean, generate, rng
 from simstudy.core.estimates import Parameter
-from simstudy.models.removal.generator import generate
 from simstudy.models.removal.scenario import RemovalScenario
 from simstudy.study.config import load_study
 
@@ -31,7 +30,7 @@ def test_catches_have_their_closed_form_chances(link):
         catchability={"groups": [0.1, 0.6], "weights": [3, 1]},
         effort_slope=-0.4 if link == "logistic" else 1,
     )
-    draws = [generate(scenario, rng(at)) for at in range(500)]
+    draws = [generate(scenario, at) for at in range(500)]
     caught = sum(draw.data.catch for draw in draws)
     chances = CHANCES[link](np.array([[0.1], [0.1], [0.1], [0.6]]))
     assert_frequencies([*caught, 400 * 500 - caught.sum()], cells(chances))
@@ -43,7 +42,7 @@ def test_gamma_catchability_is_scaled_by_its_maximum_in_each_data_set():
     scenario, gaps = RemovalScenario(population=50, effort=EFFORT, catchability={"gamma": 3}), []
     for at in range(2000):
         own = rng(at).standard_gamma(3, (50, 1))
-        draw = generate(scenario, rng(at))
+        draw = generate(scenario, at)
         gaps.append(draw.data.catch - 50 * cells(own / (2 * own.max()) * EFFORT)[:-1])
     assert_mean(gaps, 0)
     assert draw.truth[Parameter("cv")] == pytest.approx(own.std() / own.mean())

@@ -20,12 +20,10 @@ def test_growth_computes_only_what_is_new_and_equals_a_fresh_run(tmp_path, monke
     run(small_study(), tmp_path / "fresh")
     computed, files = [], runner._files
 
-    def recorded(chunk):
-        for method in chunk.methods:
-            computed.extend(
-                (chunk.trial.name, method.estimator.name, at) for at in chunk.replicates
-            )
-        return files(chunk)
+    def recorded(work, blocks):
+        for method in work.methods:
+            computed.extend((work.trial, method.estimator.name, at) for at in work.replicates)
+        return files(work, blocks)
 
     monkeypatch.setattr(runner, "_files", recorded)
     run(small_study(), tmp_path / "a", jobs=1)
@@ -49,7 +47,11 @@ def test_a_changed_algorithm_is_refused_whether_or_not_it_says_so(
     before, model = contents(tmp_path), recovery.RECOVERY
     changed = replace(model.estimator("seber"), name="brownie", version=version)
     estimators = (changed, model.estimator("lee-huang-ou"))
-    monkeypatch.setattr(recovery, "RECOVERY", replace(model, estimators=estimators))
+    monkeypatch.setattr(
+        recovery,
+        "RECOVERY",
+        replace(model, estimating=replace(model.estimating, estimators=estimators)),
+    )
     with pytest.raises(simstudy.InputError, match=said):
         run(small_study(replicates=40), tmp_path)
     assert contents(tmp_path) == before

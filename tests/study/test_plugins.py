@@ -8,7 +8,7 @@ import pytest
 
 import simstudy
 from helpers import ROOT, assert_same_results, cli, replicates, run, saved, small_study
-from simstudy.study import runner
+from simstudy.simulation import loop
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 EXAMPLE = ROOT / "experiments/own-estimator"
@@ -57,7 +57,7 @@ def test_processes_give_the_same_numbers_and_get_the_helpers(tmp_path, monkeypat
     )
     run(small_study(), tmp_path / "a", plugins=plugin, jobs=1)
     (tmp_path / "aid.py").unlink()
-    monkeypatch.setattr(runner, "_pace", lambda *_: runner.Pace(7, "loky"))
+    monkeypatch.setattr(loop, "_pace", lambda works, *_: ([7] * len(works), 1000))
     run(small_study(), tmp_path / "b", plugins=plugin, jobs=2)
     assert_same_results(tmp_path / "a", tmp_path / "b")
 

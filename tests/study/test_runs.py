@@ -4,16 +4,19 @@ import pytest
 
 import simstudy
 from helpers import contents, replicates, run, small_study
-from simstudy.study import runner, summary
+from simstudy.inference import method
+from simstudy.simulation import loop
+from simstudy.study import summary
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 
-@pytest.mark.parametrize(("size", "backend"), [(1, "threading"), (7, "threading"), (11, "loky")])
-def test_numbers_do_not_depend_on_workers_or_chunks(size, backend, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("size", "numbers"), [(1, 10**6), (7, 10**6), (30, 400)])
+def test_numbers_do_not_depend_on_workers_chunks_or_blocks(size, numbers, tmp_path, monkeypatch):
     monkeypatch.setattr(summary, "BLOCK", 8)
     run(small_study(), tmp_path / "a", jobs=1)
-    monkeypatch.setattr(runner, "_pace", lambda *_: runner.Pace(size, backend))
+    monkeypatch.setattr(loop, "_pace", lambda works, *_: ([size] * len(works), 0))
+    monkeypatch.setattr(method, "BLOCK_NUMBERS", numbers)
     run(small_study(), tmp_path / "b", jobs=2)
     assert (tmp_path / "a/summary.csv").read_bytes() == (tmp_path / "b/summary.csv").read_bytes()
     pd.testing.assert_frame_equal(replicates(tmp_path / "a"), replicates(tmp_path / "b"))

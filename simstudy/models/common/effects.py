@@ -1,7 +1,7 @@
 """Laws of individual effects on survival: one value, weighted groups, or a beta distribution."""
 
-from collections.abc import Callable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, model_validator
 
 from simstudy.core.schema import BadKey, NotNegative, Probability, Section, number, probability
 from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.streams import Streams, sampled
 
 Shape = Annotated[float, BeforeValidator(number(1e-3, 1e9, "a shape from 0.001 to 1e9"))]
 
@@ -112,12 +113,22 @@ class Effects(Section):
             low, high = grid[met.argmax() - 1 : met.argmax() + 1]
         return _beta_mass(self.beta[0], self.beta[1], high, self.bounds[1]) / self._mass
 
-    def runs(self, cohorts: Integers, rng: np.random.Generator) -> tuple[Floats, Integers]:
-        """The effects of all cohorts in turn, as values and how many animals in a row have each."""
+    def runs(self, cohorts: Integers, streams: Streams) -> Iterator[tuple[slice, Floats, Integers]]:
+        """The effects of all cohorts in turn, as values and how many animals in a row have each.
+
+        They come for some of the replicates at a time, as [replicate, run]. One row stands for all.
+        """
         if self.beta is None:
-            return self._fixed_runs(tuple(cohorts.tolist()))
+            values, lengths = self._fixed_runs(tuple(cohorts.tolist()))
+            yield slice(None), values[np.newaxis], lengths
+            return
         animals = int(cohorts.sum())
-        return self._draw_beta(self.beta[0], self.beta[1], animals, rng), np.ones(animals, np.int64)
+        sampler, lengths = (
+            partial(self._draw_beta, self.beta[0], self.beta[1], animals),
+            np.ones(animals, np.int64),
+        )
+        for some, effects in sampled(streams, animals, sampler):
+            yield some, effects, lengths
 
     def _fixed_runs(self, cohorts: tuple[int, ...]) -> tuple[Floats, Integers]:
         if cohorts not in self._known_runs:

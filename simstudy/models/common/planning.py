@@ -89,6 +89,10 @@ def pilot_settings(
     return settings | {"ongoing": cohorts}
 
 
+def mean_survival(settings: Settings) -> float:
+    return validate(Effects, settings.get("survival")).moment(1)
+
+
 def worse_marked(settings: Settings) -> Iterator[tuple[str, Settings]]:
     yield "Survival 10% lower", scaled(settings, "time_effect", 0.9, default=1)
     for key in ("recovery", "reporting", "capture"):

@@ -1,6 +1,5 @@
 """True rates, as averages over the marked animals that they apply to."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -9,6 +8,7 @@ import numpy as np
 from simstudy.core.estimates import Cells, Parameter
 from simstudy.core.groups import Group
 from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.compile import kernel
 
 
 def groups_of(parameter: Parameter, groups: Sequence[Group]) -> list[int]:
@@ -31,20 +31,30 @@ def cells_of(parameter: Parameter, groups: list[int], periods: int, offset: int 
 
 def per_unit_time(sums: Floats, animals: Floats, lengths: Floats) -> Floats:
     """Sums of survival over periods of these lengths, as sums of survival over a length of 1."""
-    return (
-        sums if (lengths == 1).all() else animals * (sums / np.maximum(animals, 1)) ** (1 / lengths)
-    )
+    if (lengths == 1).all():
+        return sums
+    return np.asarray(animals * np.float_power(sums / np.maximum(animals, 1), 1 / lengths))
 
 
-def average(sums: Floats, animals: Floats, cells: Cells) -> float:
-    """A rate's mean over the animals in these cells, from arrays of [group, age, period]."""
-    where = _indices(cells)
-    total, weight = sums[where], animals[where]
-    defined = ~np.isnan(total + weight)
-    at_risk = weight[defined].sum()
-    return float(total[defined].sum() / at_risk) if at_risk else math.nan
+def average(sums: Floats, animals: Floats, cells: Cells) -> Floats:
+    """A rate's mean over the animals in these cells, from [data set, group, age, period]."""
+    return _average(np.ascontiguousarray(sums), np.ascontiguousarray(animals), _indices(cells))
 
 
 @lru_cache(maxsize=4096)
-def _indices(cells: Cells) -> tuple[Integers, ...]:
-    return tuple(np.array(sorted(cells.members), np.int64).reshape(-1, 3).T)
+def _indices(cells: Cells) -> Integers:
+    return np.array(sorted(cells.members), np.int64).reshape(-1, 3)
+
+
+@kernel
+def _average(sums: Floats, animals: Floats, cells: Integers) -> Floats:
+    means = np.empty(len(sums))
+    for dataset in range(len(sums)):
+        total = at_risk = 0.0
+        for cell in range(len(cells)):
+            at = dataset, cells[cell, 0], cells[cell, 1], cells[cell, 2]
+            if not np.isnan(sums[at] + animals[at]):
+                total += sums[at]
+                at_risk += animals[at]
+        means[dataset] = total / at_risk if at_risk else np.nan
+    return means

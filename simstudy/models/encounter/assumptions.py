@@ -21,7 +21,7 @@ PARTS = {
 def assumption_tests(data: Encounters) -> Iterator[Test]:
     """Each part is summed over occasions and groups. Then come Test 2, Test 3 and their total."""
     sums = {name: np.zeros(2) for name in PARTS}
-    for array in data.m_array(0, 2):
+    for array in data.block().m_array(0, 2)[0]:
         recaptures, never = array[..., 1::2], array[..., -1]
         for now in range(1, data.occasions - 1):
             skipped, caught = recaptures[:now, :, now:].sum(axis=(0, 1)), recaptures[now, :, now:]

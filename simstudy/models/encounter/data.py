@@ -1,14 +1,13 @@
-"""Encounter histories, simulated or read: one row for each distinct history."""
+"""Encounter histories, with a row for each distinct one: a data set alone, and a block of them."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simstudy.core.estimates import Estimates, Parameter
 from simstudy.core.groups import Group, group_columns
-from simstudy.numerics.arrays import Flags, Floats, Integers, Stack
-from simstudy.numerics.compile import brief_kernel
+from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.compile import kernel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,28 +49,23 @@ class Encounters:
 
     def only(self, groups: list[int]) -> "Encounters":
         """Some of the groups."""
-        kept = self._rows(np.flatnonzero(np.isin(self.group, groups)))
+        kept = self.rows(np.flatnonzero(np.isin(self.group, groups)))
         chosen = tuple(self.groups[at] for at in groups)
         return replace(kept, group=np.searchsorted(groups, kept.group), groups=chosen)
 
     def ordered(self) -> "Encounters":
         """In one fixed order, so that the order of a file's lines cannot change a bootstrap."""
-        return self._rows(np.lexsort([self.lost, self.death, *~self.live.T[::-1], self.group]))
+        return self.rows(np.lexsort(self.sort_keys()))
 
-    def _rows(self, rows: Integers) -> "Encounters":
+    def sort_keys(self) -> list[Any]:
+        return [self.lost, self.death, *~self.live.T[::-1], self.group]
+
+    def rows(self, rows: Integers) -> "Encounters":
         names = ("live", "death", "lost", "group", "counts")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
-    def m_array(self, recovery_years: int, classes: int) -> Floats:
-        """What followed each release, as [group, occasion, periods since marking, cell].
-
-        Cell 2j is a recovery in period j, cell 2j + 1 a first recapture at its end, and the last
-        cell is never to be seen again. The last class holds all longer times since marking.
-        """
-        periods = max(self.occasions - 1, recovery_years)
-        array = np.zeros((len(self.groups), self.occasions, classes, 2 * periods + 1))
-        _tally(self.live, self.death, self.lost, self.group, self.counts, recovery_years, array)
-        return array
+    def block(self) -> "EncounterBlock":
+        return EncounterBlock(self, np.array([0, len(self.counts)]))
 
     def texts(self) -> list[str]:
         """The histories as MARK writes them: LDLD if there are recoveries."""
@@ -84,7 +78,62 @@ class Encounters:
         return [(row if self.recovery_years else row[:, 0]).tobytes().decode() for row in letters]
 
 
-@brief_kernel
+@dataclass(frozen=True, slots=True)
+class EncounterBlock:
+    """Data sets of one layout."""
+
+    histories: Encounters
+    """Those of all the data sets, one data set after another, but in no fixed order within it."""
+    starts: Integers
+    """Where each data set's histories start, and where the last one's end."""
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, at: int) -> Encounters:
+        return self.histories.rows(np.arange(self.starts[at], self.starts[at + 1])).ordered()
+
+    @property
+    def dataset(self) -> Integers:
+        """Of each history."""
+        return np.arange(len(self)).repeat(np.diff(self.starts))
+
+    @property
+    def footprint(self) -> int:
+        own = self.histories
+        by_cell = 16 * len(own.groups) * len(own.years) ** 2
+        return by_cell + len(own.counts) * (4 + own.occasions // 8) // len(self)
+
+    def take(self, datasets: Integers) -> "EncounterBlock":
+        rows, starts = self.rows_of(datasets)
+        return EncounterBlock(self.histories.rows(rows), starts)
+
+    def rows_of(self, datasets: Integers) -> tuple[Integers, Integers]:
+        """These data sets' histories, and where each one's start among them."""
+        lengths = np.diff(self.starts)[datasets]
+        starts = np.append(0, np.cumsum(lengths))
+        return np.arange(starts[-1]) + (self.starts[datasets] - starts[:-1]).repeat(lengths), starts
+
+    def ordered(self) -> "EncounterBlock":
+        order = np.lexsort([*self.histories.sort_keys(), self.dataset])
+        return EncounterBlock(self.histories.rows(order), self.starts)
+
+    def m_array(self, recovery_years: int, classes: int) -> Floats:
+        """What followed each release, as [data set, group, occasion, periods since marking, cell].
+
+        Cell 2j is a recovery in period j, cell 2j + 1 a first recapture at its end, and the last
+        cell is never to be seen again. The last class holds all longer times since marking.
+        """
+        own = self.histories
+        periods = max(own.occasions - 1, recovery_years)
+        array = np.zeros((len(self), len(own.groups), own.occasions, classes, 2 * periods + 1))
+        groups = self.dataset * len(own.groups) + own.group
+        by_group = array.reshape(-1, *array.shape[2:])
+        _tally(own.live, own.death, own.lost, groups, own.counts, recovery_years, by_group)
+        return array
+
+
+@kernel
 def _tally(
     live: Flags,
     death: Integers,
@@ -109,38 +158,6 @@ def _tally(
         if not lost[row]:
             fate = 2 * death[row] if 0 <= death[row] < recovery_years else never
             array[group[row], last, min(last - first, oldest), fate] += counts[row]
-
-
-def _places(data: Encounters) -> tuple[Integers, Integers]:
-    """Each history's row, which is its group and first capture, and its place in that row."""
-    _, rows = np.unique(data.group * data.occasions + data.first, return_inverse=True)
-    order = np.argsort(rows, kind="stable")
-    places = np.empty_like(rows)
-    places[order] = np.arange(len(rows)) - np.searchsorted(rows[order], rows[order])
-    return rows, places
-
-
-def expected(data: Encounters, _: Estimates) -> Floats | None:
-    """Animals are resampled whole, within each group's cohort of first capture."""
-    if not len(data.counts):
-        return None
-    rows, places = _places(data)
-    cells = np.zeros((rows.max() + 1, places.max() + 1))
-    cells[rows, places] = data.counts
-    return cells
-
-
-def rebuild(data: Encounters, counts: Stack) -> Encounters:
-    return replace(data, counts=counts[_places(data)].astype(np.int64))
-
-
-def label(data: Encounters, parameter: Parameter) -> str | None:
-    """A rate over a period is named by the occasion that starts it, and p by its own occasion."""
-    return None if parameter.index is None else data.years[parameter.index - 1]
-
-
-def period(data: Encounters, parameter: Parameter) -> float:
-    return data.intervals[parameter.index - 1] if data.intervals and parameter.index else 1.0
 
 
 def tabulate(data: Encounters) -> "pd.DataFrame":

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from simstudy.core.contracts import Draw
+from simstudy.core.contracts import Draws
 from simstudy.core.estimates import Parameter
 from simstudy.core.truth import Truth
 from simstudy.models.common.truth import average, cells_of, groups_of, per_unit_time
-from simstudy.models.encounter.data import NOT_RECOVERED, Encounters
+from simstudy.models.encounter.data import NOT_RECOVERED, EncounterBlock, Encounters
 from simstudy.models.encounter.scenario import (
     AS_R,
     CAPTURE,
@@ -22,63 +22,87 @@ from simstudy.models.encounter.scenario import (
 )
 from simstudy.numerics.arrays import Flags, Floats, Integers
 from simstudy.numerics.compile import kernel
-from simstudy.numerics.streams import State, fill_uniforms, state_from, uniform_room
+from simstudy.numerics.streams import LANES, Streams, fill_bits, fill_uniforms
 
 ALIVE, SURVIVING, RECOVERING, IN_REACH, STAYING, FAITHFUL, CATCHABLE = range(7)
+KINDS = 7
 CAUGHT, KEPT, FOUND_DEAD = range(3)
 PARENT, WHEN, EVENT, BIRDS = range(4)
 
+Rates = tuple[float, float, float]
+"""Survival or its time effect, the chance of recovery, and fidelity."""
 
-def generate(scenario: RecaptureScenario, rng: np.random.Generator) -> Draw[Encounters]:
-    """One data set. True rates are averages over the marked birds that they apply to."""
-    pieces, sums, present = [], [], []
-    for at, part in enumerate(scenario.parts):
-        tree, own_sums, own_present = follow(
-            np.repeat(*part.law.runs(part.entering, rng)),
-            part.entering,
-            part.unmarked,
-            part.by_period,
-            part.first_period,
-            scenario.recorded,
-            part.form,
-            scenario.emigration == "random",
-            state_from(rng),
-        )
-        live, death, lost, counts = histories(tree, scenario.years)
-        pieces.append((live, death, lost, np.full(len(counts), at), counts))
-        sums.append(own_sums)
-        present.append(own_present if part.unmarked else own_present * np.nan)
-    live, death, lost, group, counts = map(np.concatenate, zip(*pieces, strict=True))
-    years = tuple(str(year + 1) for year in range(scenario.span))
-    groups = tuple(part.group for part in scenario.parts)
-    data = Encounters(
-        live, death, lost, group, counts, years, scenario.recorded, groups, scenario.unequal
+
+def generate(scenario: RecaptureScenario, streams: Streams) -> Draws[EncounterBlock]:
+    """True rates are averages over the marked birds that they apply to."""
+    datasets, span, groups = len(streams), scenario.span, tuple(p.group for p in scenario.parts)
+    sums = np.zeros((KINDS, datasets, len(groups), span, span))
+    present, pieces = np.zeros((datasets, len(groups), scenario.years)), []
+    for group, part in enumerate(scenario.parts):
+        for some, effects, lengths in part.law.runs(part.entering, streams):
+            trees, roots, sums[:, some, group], present[some, group] = follow(
+                effects.repeat(lengths, axis=1),
+                part.entering,
+                part.unmarked,
+                part.by_period,
+                part.first_period,
+                scenario.recorded,
+                part.form,
+                scenario.emigration == "random",
+                streams[some],
+            )
+            pieces.append((*_histories(trees, roots, scenario.years, some.start or 0), group))
+        if not part.unmarked:
+            present[:, group] = np.nan
+    *columns, of_piece = zip(*pieces, strict=True)
+    dataset, live, death, lost, counts = map(np.concatenate, columns)
+    group_of = np.repeat(of_piece, [len(own) for own in columns[0]])
+    years = tuple(str(year + 1) for year in range(span))
+    histories = Encounters(
+        live, death, lost, group_of, counts, years, scenario.recorded, groups, scenario.unequal
     )
-    truth = Truth({}, partial(_true_rate, scenario, np.stack(sums, axis=1), np.array(present)))
-    return Draw(data.ordered(), truth, {Parameter("marked"): float(counts.sum())})
+    if len(groups) > 1:
+        histories = histories.rows(np.argsort(dataset, kind="stable"))
+    starts = np.append(0, np.cumsum(np.bincount(dataset, minlength=datasets)))
+    truth = Truth(datasets, {}, partial(_true_rate, scenario, sums, present, {}))
+    marked = np.bincount(dataset, counts, datasets).astype(float)
+    return Draws(EncounterBlock(histories, starts), truth, {Parameter("marked"): marked})
 
 
 def _true_rate(
-    scenario: RecaptureScenario, sums: Floats, present: Floats, parameter: Parameter
-) -> float:
-    groups = groups_of(parameter, [part.group for part in scenario.parts])
-    if parameter.name == "N" and parameter.index:
-        return float(present[groups, parameter.index - 1].sum())
-    if parameter.name == "cv":
+    scenario: RecaptureScenario,
+    sums: Floats,
+    present: Floats,
+    known: dict[str, tuple[Floats, Floats]],
+    parameter: Parameter,
+) -> Floats | float:
+    groups, name = groups_of(parameter, [part.group for part in scenario.parts]), parameter.name
+    if name == "N" and parameter.index:
+        return np.asarray(present[:, groups, parameter.index - 1].sum(axis=1))
+    if name == "cv":
         return scenario.parts[groups[0]].law.cv if len(groups) == 1 else np.nan
-    local = scenario.parts[0].form == IN_AREA
-    ratios = {
-        "S": (per_unit_time(sums[SURVIVING], sums[ALIVE], scenario.lengths), sums[ALIVE]),
-        "Phi": (per_unit_time(sums[STAYING], sums[IN_REACH], scenario.lengths), sums[IN_REACH]),
-        "f": (sums[RECOVERING], sums[STAYING if local else ALIVE]),
-        "r": (sums[RECOVERING], sums[ALIVE] - sums[SURVIVING]),
-        "F": (sums[FAITHFUL], sums[IN_REACH]),
-        "p": (sums[CATCHABLE], sums[IN_REACH]),
-    }
-    if parameter.name not in ratios:
+    if name not in ("S", "Phi", "f", "r", "F", "p"):
         return np.nan
-    cells = cells_of(parameter, groups, scenario.span, offset=int(parameter.name == "p"))
-    return average(*ratios[parameter.name], cells)
+    if name not in known:
+        known[name] = _ratio(name, sums, scenario)
+    cells = cells_of(parameter, groups, scenario.span, offset=int(name == "p"))
+    return average(*known[name], cells)
+
+
+def _ratio(name: str, sums: Floats, scenario: RecaptureScenario) -> tuple[Floats, Floats]:
+    """A rate's sum over the birds that it applies to, and their number."""
+    if name == "r":
+        return sums[RECOVERING], sums[ALIVE] - sums[SURVIVING]
+    total, birds = {
+        "S": (SURVIVING, ALIVE),
+        "Phi": (STAYING, IN_REACH),
+        "f": (RECOVERING, STAYING if scenario.parts[0].form == IN_AREA else ALIVE),
+        "F": (FAITHFUL, IN_REACH),
+        "p": (CATCHABLE, IN_REACH),
+    }[name]
+    if name in ("S", "Phi"):
+        return per_unit_time(sums[total], sums[birds], scenario.lengths), sums[birds]
+    return sums[total], sums[birds]
 
 
 @kernel
@@ -91,124 +115,116 @@ def follow(
     recorded: int,
     form: int,
     wandering: bool,
-    state: State,
-) -> tuple[Integers, Floats, Floats]:
-    """One group's histories as a tree; sums by [kind, age, period]; and the birds in the area.
+    streams: Streams,
+) -> tuple[Integers, Integers, Floats, Floats]:
+    """For one group, in the data set of each stream: its histories as a tree, and where that tree
+    starts; sums by [kind, data set, age, period]; and the birds in the area on each occasion.
 
-    Each node of the tree adds an event to its parent's history, and counts the birds whose history
-    ends there. Node 0 is the empty history. One uniform decides a bird's fate over a period, and
-    another whether it is then in the area, caught, and kept.
+    Each node of a tree adds an event to its parent's history, and counts the birds whose history
+    ends there. Its first node is the empty history. One uniform decides a bird's fate over a period,
+    and another whether it is then in the area, caught, and kept.
     """
-    occasions, span = len(entering), by_period.shape[1]
-    tree, nodes = np.zeros((64, 4), np.int64), 1
-    node, marked = np.zeros(len(effects), np.int64), np.zeros(len(effects), np.int64)
-    away, own = np.zeros(len(effects), np.bool_), np.empty(len(effects))
-    fates, sights = uniform_room(len(effects)), uniform_room(len(effects))
-    sums, present = np.zeros((7, span, span)), np.zeros(occasions)
-    birds = entered = 0
-    for now in range(max(occasions, recorded + 1)):
-        old, period = birds, now - 1
-        for _ in range(entering[now] if now < occasions else 0):
-            node[birds], away[birds], own[birds] = 0, False, effects[entered]
-            birds, entered = birds + 1, entered + 1
-        fill_uniforms(fates, old, state)
-        fill_uniforms(sights, birds, state)
-        children = np.zeros((nodes, 3), np.int64)
-        tree = _with_room(tree, nodes, 3 * min(nodes, birds))
-        capture, loss = (
-            (by_period[CAPTURE, now], by_period[LOSS, now]) if now < occasions else (0.0, 0.0)
-        )
-        staying = 0
-        for bird in range(birds):
-            event, lives, fidelity, history = -1, True, 1.0, node[bird]
-            if bird < old:
-                age = period - marked[bird] if history else -1
-                reach = wandering or not away[bird]
-                survival, chance, fidelity = _rates(
-                    own[bird], age, period, reach, by_period, first_period, form
-                )
-                chance = chance if period < recorded else np.nan
-                if history:
-                    _add(sums, age, period, survival, chance, fidelity, capture, reach, wandering)
-                lives = fates[bird] < survival
-                if history and not lives and fates[bird] < survival + chance:
-                    event = FOUND_DEAD
-                away[bird] = not reach or sights[bird] >= fidelity
-            if lives and not away[bird] and now < occasions:
-                present[now] += 1
-                if bird >= old and not unmarked:
-                    event = CAUGHT
-                elif sights[bird] < fidelity * capture:
-                    event = KEPT if sights[bird] < fidelity * capture * loss else CAUGHT
-            if event >= 0:
-                if children[history, event] == 0:
-                    children[history, event] = nodes
-                    tree[nodes, PARENT], tree[nodes, EVENT] = history, event
-                    tree[nodes, WHEN], nodes = now - (event == FOUND_DEAD), nodes + 1
-                marked[bird] = marked[bird] if history else now
-                tree[history, BIRDS] -= 1
-                history = children[history, event]
-                tree[history, BIRDS] += 1
-            if lives and event != KEPT:
-                node[staying], marked[staying] = history, marked[bird]
-                away[staying], own[staying] = away[bird], own[bird]
-                staying += 1
-        birds = staying
-    return tree[:nodes], sums, present
+    occasions, span, most = len(entering), by_period.shape[1], effects.shape[1]
+    trees, roots = np.zeros((64, 4), np.int64), np.zeros(len(streams) + 1, np.int64)
+    node, marked = np.zeros(most, np.int64), np.zeros(most, np.int64)
+    away, own = np.zeros(most, np.bool_), np.empty(most)
+    fates, sights, state = (
+        np.empty(most + LANES),
+        np.empty(most + LANES),
+        np.empty(4 * LANES, np.uint64),
+    )
+    sums, present = np.zeros((KINDS, len(streams), span, span)), np.zeros((len(streams), occasions))
+    for dataset in range(len(streams)):
+        fill_bits(streams[dataset], state)
+        root, nodes, birds, entered = roots[dataset], 1, 0, 0
+        for now in range(max(occasions, recorded + 1)):
+            old, period = birds, now - 1
+            for _ in range(entering[now] if now < occasions else 0):
+                node[birds], away[birds] = 0, False
+                own[birds] = effects[dataset % len(effects), entered]
+                birds, entered = birds + 1, entered + 1
+            fill_uniforms(fates, old, state)
+            fill_uniforms(sights, birds, state)
+            children = np.zeros((nodes, 3), np.int64)
+            trees = _with_room(trees, root + nodes, 1 + 3 * min(nodes, birds))
+            tree, capture, loss = trees[root:], 0.0, 0.0
+            if now < occasions:
+                capture, loss = by_period[CAPTURE, now], by_period[LOSS, now]
+            usual, first = _period(by_period, period), _period(first_period, period)
+            length, staying, in_area = by_period[LENGTH, period], 0, 0
+            for bird in range(birds):
+                event, lives, fidelity, history = -1, True, 1.0, node[bird]
+                if bird < old:
+                    age = period - marked[bird] if history else -1
+                    reach = wandering or not away[bird]
+                    survival, chance, fidelity = _rates(
+                        own[bird], age, reach, usual, first, length, form
+                    )
+                    chance = chance if period < recorded else np.nan
+                    if history:
+                        at = dataset, age, period
+                        sums[(ALIVE, *at)] += 1
+                        sums[(SURVIVING, *at)] += survival
+                        sums[(RECOVERING, *at)] += chance
+                        if reach:
+                            # Under random emigration only F p can be estimated. It takes p's place.
+                            faithful = 1.0 if wandering else fidelity
+                            sums[(IN_REACH, *at)] += 1
+                            sums[(STAYING, *at)] += survival * faithful
+                            sums[(FAITHFUL, *at)] += faithful
+                            sums[(CATCHABLE, *at)] += capture * (fidelity if wandering else 1)
+                    lives = fates[bird] < survival
+                    if history and not lives and fates[bird] < survival + chance:
+                        event = FOUND_DEAD
+                    away[bird] = not reach or sights[bird] >= fidelity
+                if lives and not away[bird] and now < occasions:
+                    in_area += 1
+                    if bird >= old and not unmarked:
+                        event = CAUGHT
+                    elif sights[bird] < fidelity * capture:
+                        event = KEPT if sights[bird] < fidelity * capture * loss else CAUGHT
+                if event >= 0:
+                    if children[history, event] == 0:
+                        children[history, event] = nodes
+                        tree[nodes, PARENT], tree[nodes, EVENT] = history, event
+                        tree[nodes, WHEN], nodes = now - (event == FOUND_DEAD), nodes + 1
+                    marked[bird] = marked[bird] if history else now
+                    tree[history, BIRDS] -= 1
+                    history = children[history, event]
+                    tree[history, BIRDS] += 1
+                if lives and event != KEPT:
+                    node[staying], marked[staying] = history, marked[bird]
+                    away[staying], own[staying] = away[bird], own[bird]
+                    staying += 1
+            birds = staying
+            if now < occasions:
+                present[dataset, now] = in_area
+        roots[dataset + 1] = root + nodes
+    return trees[: roots[-1]], roots, sums, present
+
+
+@kernel
+def _period(rates: Floats, period: int) -> Rates:
+    return rates[TIME_EFFECT, period], rates[RECOVERY, period], rates[FIDELITY, period]
 
 
 @kernel
 def _rates(
-    effect: float,
-    age: int,
-    period: int,
-    reach: bool,
-    by_period: Floats,
-    first_period: Floats,
-    form: int,
-) -> tuple[float, float, float]:
-    """One bird's survival, chance of recovery and fidelity over a period."""
-    survival = effect * by_period[TIME_EFFECT, period]
-    rate, fidelity = by_period[RECOVERY, period], by_period[FIDELITY, period]
+    effect: float, age: int, reach: bool, usual: Rates, first: Rates, length: float, form: int
+) -> Rates:
+    """One bird's rates over a period. Those of `first` that are not NaN hold just after marking."""
+    survival, rate, fidelity = effect * usual[0], usual[1], usual[2]
     if age == 0:
-        survival = _either(first_period[TIME_EFFECT, period], survival)
-        rate = _either(first_period[RECOVERY, period], rate)
-        fidelity = _either(first_period[FIDELITY, period], fidelity)
-    if by_period[LENGTH, period] != 1:
-        survival **= by_period[LENGTH, period]
+        survival = survival if np.isnan(first[0]) else first[0]
+        rate = rate if np.isnan(first[1]) else first[1]
+        fidelity = fidelity if np.isnan(first[2]) else first[2]
+    if length != 1:
+        survival **= length
     if form == AS_R:
         rate *= 1 - survival
     elif form == IN_AREA:
         rate *= survival * fidelity * reach
     return survival, min(rate, 1 - survival), fidelity
-
-
-@kernel
-def _either(first: float, second: float) -> float:
-    return second if np.isnan(first) else first
-
-
-@kernel
-def _add(
-    sums: Floats,
-    age: int,
-    period: int,
-    survival: float,
-    recovery: float,
-    fidelity: float,
-    capture: float,
-    reach: bool,
-    wandering: bool,
-) -> None:
-    """Under random emigration only the product F p can be estimated, and it takes p's place."""
-    sums[ALIVE, age, period] += 1
-    sums[SURVIVING, age, period] += survival
-    sums[RECOVERING, age, period] += recovery
-    if reach:
-        sums[IN_REACH, age, period] += 1
-        sums[STAYING, age, period] += survival * (1 if wandering else fidelity)
-        sums[FAITHFUL, age, period] += 1 if wandering else fidelity
-        sums[CATCHABLE, age, period] += capture * (fidelity if wandering else 1)
 
 
 @kernel
@@ -222,18 +238,24 @@ def _with_room(tree: Integers, nodes: int, more: int) -> Integers:
     return larger
 
 
+def _histories(
+    trees: Integers, roots: Integers, occasions: int, first_dataset: int
+) -> tuple[Integers, Flags, Integers, Flags, Integers]:
+    """The data set, captures, recovery, loss and number of birds of each history that some bird has."""
+    ends = np.flatnonzero(trees[:, BIRDS] > 0)
+    dataset = np.arange(len(roots) - 1).repeat(np.diff(roots))[ends]
+    live = np.zeros((len(ends), occasions), bool)
+    _mark_captures(trees, ends, roots[dataset], live)
+    event = trees[ends, EVENT]
+    death = np.where(event == FOUND_DEAD, trees[ends, WHEN], NOT_RECOVERED)
+    return first_dataset + dataset, live, death, event == KEPT, trees[ends, BIRDS]
+
+
 @kernel
-def histories(tree: Integers, occasions: int) -> tuple[Flags, Integers, Flags, Integers]:
-    """The captures, recovery, loss and number of birds of each history that some bird has."""
-    ends = np.array([at for at in range(1, len(tree)) if tree[at, BIRDS] > 0], np.int64)
-    live, lost = np.zeros((len(ends), occasions), np.bool_), np.zeros(len(ends), np.bool_)
-    death, counts = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
+def _mark_captures(trees: Integers, ends: Integers, roots: Integers, live: Flags) -> None:
     for row in range(len(ends)):
         at = ends[row]
-        counts[row], lost[row] = tree[at, BIRDS], tree[at, EVENT] == KEPT
-        death[row] = tree[at, WHEN] if tree[at, EVENT] == FOUND_DEAD else NOT_RECOVERED
-        while at:
-            if tree[at, EVENT] != FOUND_DEAD:
-                live[row, tree[at, WHEN]] = True
-            at = tree[at, PARENT]
-    return live, death, lost, counts
+        while at != roots[row]:
+            if trees[at, EVENT] != FOUND_DEAD:
+                live[row, trees[at, WHEN]] = True
+            at = roots[row] + trees[at, PARENT]

@@ -14,7 +14,7 @@ from simstudy.likelihood.problem import Problem, make_problem
 from simstudy.likelihood.rates import Rates
 from simstudy.likelihood.solution import saturated
 from simstudy.likelihood.tape import Tape, Value
-from simstudy.models.encounter.data import Encounters
+from simstudy.models.encounter.data import EncounterBlock, Encounters
 from simstudy.numerics.arrays import Floats
 
 
@@ -119,9 +119,11 @@ def release_problem(label: Label, frame: Frame) -> Problem:
     return make_problem(chances.rate.tape, rows, chances.rate.outputs(), (names, columns))
 
 
-def release_counts(frame: Frame, data: Encounters) -> Floats:
-    array = data.m_array(frame.recovery_years, frame.classes)[:, : frame.releases]
-    return np.ascontiguousarray(array.reshape(-1, array.shape[-1])[:, [*frame.cells, -1]])
+def release_counts(frame: Frame, block: EncounterBlock) -> Floats:
+    """As [data set, row, cell]."""
+    array = block.m_array(frame.recovery_years, frame.classes)[:, :, : frame.releases]
+    cells = array.take([*frame.cells, -1], axis=-1)
+    return np.ascontiguousarray(cells.reshape(len(block), -1, cells.shape[-1]))
 
 
 def history_problem(label: Label, data: Encounters) -> tuple[Problem, Floats]:

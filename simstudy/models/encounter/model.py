@@ -2,8 +2,17 @@
 
 from functools import partial
 
-from simstudy.core.contracts import Model
-from simstudy.models.encounter import assumptions, data, first_look, generator, reader, scenario
+from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
+from simstudy.models.common import occasions
+from simstudy.models.encounter import (
+    assumptions,
+    data,
+    first_look,
+    generator,
+    reader,
+    resampling,
+    scenario,
+)
 from simstudy.models.encounter.estimators import ESTIMATORS
 from simstudy.models.encounter.estimators.labelled import labelled
 from simstudy.models.encounter.planning import make_planning
@@ -12,22 +21,23 @@ RECAPTURE = Model(
     name="recapture",
     description="Marked animals caught again alive",
     occasion="year",
-    scenario=scenario.RecaptureScenario,
-    starter=scenario.RECAPTURE_STARTER,
-    generate=generator.generate,
-    estimators=ESTIMATORS,
-    first_look=first_look.recapture_estimators,
-    read=partial(reader.read, with_dead=False),
-    tabulate=data.tabulate,
-    to_inp=reader.to_inp,
-    label=data.label,
-    expected=data.expected,
-    rebuild=data.rebuild,
+    simulating=Simulating(
+        scenario.RecaptureScenario, scenario.RECAPTURE_STARTER, generator.generate
+    ),
+    estimating=Estimating(
+        ESTIMATORS,
+        occasions.label,
+        occasions.period,
+        from_label=labelled,
+        example_label="Phi(t)p(.)",
+    ),
+    resampling=Resampling(resampling.multinomials, resampling.rebuild),
+    files=Files(partial(reader.read, with_dead=False), data.tabulate, reader.to_inp),
+    advice=Advice(
+        first_look.recapture_estimators,
+        means=("mean(Phi)", "geomean(Phi)"),
+        data_tests=assumptions.assumption_tests,
+        remarks=first_look.remarks,
+    ),
     planning=make_planning("Phi", "Phi(y*t)p(.)", "Phi(y)p(.)"),
-    means=("mean(Phi)", "geomean(Phi)"),
-    from_label=labelled,
-    example_label="Phi(t)p(.)",
-    period=data.period,
-    data_tests=assumptions.assumption_tests,
-    remarks=first_look.remarks,
 )

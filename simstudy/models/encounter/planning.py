@@ -39,5 +39,6 @@ def make_planning(parameter: str, by_time: str, constant: str) -> Planning:
         ),
         drivers=planning.MARKED_DRIVERS,
         worse=planning.worse_marked,
+        mean_survival=planning.mean_survival,
         pilot=partial(pilot, constant),
     )

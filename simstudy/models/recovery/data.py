@@ -1,14 +1,16 @@
-"""A recovery array, simulated or read."""
+"""Recovery arrays, simulated or read: one alone, and a block of them."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simstudy.core.estimates import Estimates, Parameter
+from simstudy.core import limits
+from simstudy.core.contracts import Multinomials
+from simstudy.core.errors import InputError
+from simstudy.core.fits import Fits
 from simstudy.core.groups import Group, group_columns
 from simstudy.numerics.arrays import Floats, Integers, Stack
-from simstudy.numerics.compile import brief_kernel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,9 +35,6 @@ class Recoveries:
         """The number of banding years."""
         return len(self.banded) // len(self.groups)
 
-    def rows(self, group: int) -> slice:
-        return slice(group * self.cohorts, (group + 1) * self.cohorts)
-
     def only(self, groups: list[int]) -> "Recoveries":
         """Some of the groups."""
         rows = np.arange(len(self.banded)).reshape(len(self.groups), -1)[groups].ravel()
@@ -44,38 +43,86 @@ class Recoveries:
             self, banded=self.banded[rows], recovered=self.recovered[rows], groups=chosen
         )
 
-    def stacked(self) -> Stack:
-        """This data set as a stack of one."""
-        return self.recovered[:, :, np.newaxis].astype(np.int32, order="C")
+    def block(self) -> "RecoveryBlock":
+        banded, recovered = self.banded[:, np.newaxis], self.recovered[:, :, np.newaxis]
+        return RecoveryBlock.of(banded, recovered, self.years, self.groups, self.intervals)
 
 
-def expected(data: Recoveries, _: Estimates) -> Floats:
-    """Each cohort's fates, with the birds never recovered last; Lee, Huang and Ou's step 1."""
-    return fates(data.banded, data.recovered)
+@dataclass(frozen=True, slots=True)
+class RecoveryBlock:
+    """Recovery arrays of one layout. The last axis is the data set."""
+
+    banded: Floats
+    counts: Stack
+    """As [row, recovery year, data set]. Any column past the last year is no part of the data."""
+    years: tuple[str, ...]
+    groups: tuple[Group, ...]
+    intervals: tuple[float, ...] | None
+
+    @classmethod
+    def of(
+        cls,
+        banded: Integers,
+        recovered: Integers,
+        years: tuple[str, ...],
+        groups: tuple[Group, ...],
+        intervals: tuple[float, ...] | None,
+    ) -> "RecoveryBlock":
+        if recovered.max(initial=0) > np.iinfo(np.int32).max:
+            raise InputError(
+                f"A cohort has {recovered.max():,} recoveries in one year, which is over the limit "
+                f"of {limits.COUNT:,}. Check the counts."
+            )
+        counts = recovered.astype(np.int32, order="C")
+        return cls(banded.astype(float, order="C"), counts, years, groups, intervals)
+
+    def __len__(self) -> int:
+        return int(self.banded.shape[1])
+
+    def __getitem__(self, at: int) -> Recoveries:
+        banded, recovered = self.banded[:, at].astype(np.int64), self.recovered[..., at]
+        return Recoveries(
+            banded, recovered.astype(np.int64), self.years, self.groups, self.intervals
+        )
+
+    @property
+    def recovered(self) -> Stack:
+        return self.counts[:, : len(self.years)]
+
+    @property
+    def cohorts(self) -> int:
+        return len(self.banded) // len(self.groups)
+
+    @property
+    def footprint(self) -> int:
+        return 6 * len(self.groups) * len(self.years) ** 2
+
+    def take(self, datasets: Integers) -> "RecoveryBlock":
+        banded, counts = self.banded.take(datasets, -1), self.counts.take(datasets, -1)
+        return RecoveryBlock(banded, counts, self.years, self.groups, self.intervals)
+
+    def group(self, at: int) -> "RecoveryBlock":
+        rows = slice(at * self.cohorts, (at + 1) * self.cohorts)
+        own = self.groups[at : at + 1]
+        return RecoveryBlock(self.banded[rows], self.counts[rows], self.years, own, self.intervals)
+
+    def fates(self) -> Floats:
+        """As [data set, row, cell], with the birds never recovered last."""
+        cells = np.empty((len(self), len(self.banded), len(self.years) + 1))
+        cells[..., :-1] = self.recovered.transpose(2, 0, 1)
+        cells[..., -1] = (self.banded - self.recovered.sum(axis=1)).T
+        return cells
 
 
-@brief_kernel
-def fates(banded: Integers, recovered: Integers) -> Floats:
-    cohorts, years = recovered.shape
-    cells = np.empty((cohorts, years + 1))
-    for cohort in range(cohorts):
-        cells[cohort, years] = banded[cohort]
-        for year in range(years):
-            cells[cohort, year] = recovered[cohort, year]
-            cells[cohort, years] -= recovered[cohort, year]
-    return cells
+def multinomials(block: RecoveryBlock, _: Fits) -> Multinomials:
+    """Each cohort's own fates; Lee, Huang and Ou's step 1."""
+    fates = block.fates()
+    return Multinomials(fates, np.full(len(block), fates[0].size))
 
 
-def rebuild(data: Recoveries, counts: Stack) -> Recoveries:
-    return replace(data, recovered=counts[:, :-1].astype(np.int64))
-
-
-def label(data: Recoveries, parameter: Parameter) -> str | None:
-    return None if parameter.index is None else data.years[parameter.index - 1]
-
-
-def period(data: Recoveries, parameter: Parameter) -> float:
-    return data.intervals[parameter.index - 1] if data.intervals and parameter.index else 1.0
+def rebuild(block: RecoveryBlock, counts: Stack) -> RecoveryBlock:
+    banded = block.banded.repeat(counts.shape[-1] // len(block), axis=1)
+    return RecoveryBlock(banded, counts, block.years, block.groups, block.intervals)
 
 
 def tabulate(data: Recoveries) -> "pd.DataFrame":

@@ -1,68 +1,92 @@
 """Each bird's fate, year by year."""
 
-from functools import lru_cache, partial
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.contracts import Draw
+from simstudy.core.contracts import Draws
 from simstudy.core.estimates import Parameter, series
 from simstudy.core.truth import Truth
 from simstudy.models.common.truth import average, cells_of, groups_of, per_unit_time
-from simstudy.models.recovery.data import Recoveries
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.scenario import RecoveryScenario
-from simstudy.numerics.arrays import Floats, Integers
-from simstudy.numerics.compile import brief_kernel, kernel
-from simstudy.numerics.streams import State, fill_uniforms, state_from, uniform_room
+from simstudy.numerics.arrays import Floats, Integers, Stack
+from simstudy.numerics.compile import kernel
+from simstudy.numerics.streams import LANES, Streams, fill_bits, fill_uniforms
 
 SURVIVAL, RECOVERY, SURVIVED, AT_RISK = range(4)
 
-Parameters = tuple[Parameter, ...]
+
+class Sums(NamedTuple):
+    """Over the birds alive at the start of a year, as [data set, group, age, year]."""
+
+    survival: Floats
+    recovery: Floats
+    at_risk: Floats
 
 
-def generate(scenario: RecoveryScenario, rng: np.random.Generator) -> Draw[Recoveries]:
-    """One data set. True rates are averages over the birds alive at the start of each year."""
-    parts = [
-        follow(
-            *part.law.runs(part.banded, rng),
-            part.banded,
-            part.by_year,
-            part.first_year,
-            part.slope,
-            state_from(rng),
+def generate(scenario: RecoveryScenario, streams: Streams) -> Draws[RecoveryBlock]:
+    """True rates are averages over the birds alive at the start of each year."""
+    datasets, span, groups = len(streams), scenario.span, scenario.all_groups
+    recovered = np.zeros((len(groups), scenario.years, span, datasets), np.int32)
+    sums, totals = np.zeros((3, datasets, len(groups), span, span)), np.zeros((datasets, 4, span))
+    for group, part in enumerate(scenario.parts):
+        for some, effects, lengths in part.law.runs(part.banded, streams):
+            rates = (part.by_year, part.first_year, part.slope)
+            place = (some.start or 0, group)
+            follow(
+                effects,
+                lengths,
+                part.banded,
+                *rates,
+                streams[some],
+                *place,
+                recovered,
+                sums,
+                totals,
+            )
+    with np.errstate(invalid="ignore"):
+        survival, recovery, survived = (totals[:, :AT_RISK] / totals[:, AT_RISK:]).transpose(
+            1, 2, 0
         )
-        for part in scenario.parts
-    ]
-    recovered, sums = (
-        (np.concatenate(arrays) for arrays in zip(*parts, strict=True)) if parts[1:] else parts[0]
+    if scenario.unequal:
+        survival = np.float_power(survival, 1 / scenario.lengths[:, np.newaxis])
+    # Mean survival is Lee, Huang and Ou's S* of equation (2), with the time effect included.
+    yearly = dict(zip(series("S", span - 1), survival, strict=False))
+    yearly.update(zip(series("f", span), recovery, strict=True))
+    block = RecoveryBlock(
+        scenario.all_banded.astype(float)[:, np.newaxis].repeat(datasets, axis=1),
+        recovered.reshape(-1, span, datasets),
+        tuple(str(year + 1) for year in range(span)),
+        groups,
+        scenario.unequal,
     )
-    years, survival, recovery, realised = _names(scenario.span)
-    mean_survival, mean_recovery, survived = yearly_means(sums, scenario.lengths).tolist()
-    truth = Truth(
-        dict(zip(survival, mean_survival, strict=False)), partial(_true_rate, scenario, sums)
-    )
-    truth.update(zip(recovery, mean_recovery, strict=True))
-    data = Recoveries(scenario.all_banded, recovered, years, scenario.all_groups, scenario.unequal)
-    return Draw(data, truth, dict(zip(realised, survived, strict=False)))
+    truth = Truth(datasets, yearly, partial(_true_rate, scenario, Sums(*sums), {}))
+    return Draws(block, truth, dict(zip(series("survived", span - 1), survived, strict=False)))
 
 
-@lru_cache
-def _names(span: int) -> tuple[tuple[str, ...], Parameters, Parameters, Parameters]:
-    years = tuple(str(year + 1) for year in range(span))
-    return years, series("S", span - 1), series("f", span), series("survived", span - 1)
-
-
-def _true_rate(scenario: RecoveryScenario, sums: Floats, parameter: Parameter) -> float:
+def _true_rate(
+    scenario: RecoveryScenario,
+    sums: Sums,
+    known: dict[str, tuple[Floats, Floats]],
+    parameter: Parameter,
+) -> Floats | float:
     """The truth for some of the birds: those of a parameter's cells, or of its group and year."""
-    groups = groups_of(parameter, scenario.all_groups)
-    if parameter.name == "cv":
+    groups, name = groups_of(parameter, scenario.all_groups), parameter.name
+    if name == "cv":
         return scenario.parts[groups[0]].law.cv if len(groups) == 1 else np.nan
-    survival, recovery, _, at_risk = sums.transpose(1, 0, 2, 3)
-    cells = cells_of(parameter, groups, scenario.span)
-    if parameter.name == "S":
-        return average(per_unit_time(survival, at_risk, scenario.lengths), at_risk, cells)
-    if parameter.name == "r":
-        return average(recovery, at_risk - survival, cells)
-    return average(recovery, at_risk, cells) if parameter.name == "f" else np.nan
+    if name not in ("S", "f", "r"):
+        return np.nan
+    if name not in known:
+        known[name] = _ratio(name, sums, scenario.lengths)
+    return average(*known[name], cells_of(parameter, groups, scenario.span))
+
+
+def _ratio(name: str, sums: Sums, lengths: Floats) -> tuple[Floats, Floats]:
+    if name == "S":
+        return per_unit_time(sums.survival, sums.at_risk, lengths), sums.at_risk
+    return sums.recovery, sums.at_risk - sums.survival if name == "r" else sums.at_risk
 
 
 @kernel
@@ -73,69 +97,68 @@ def follow(
     by_year: Floats,
     first_year: Floats,
     slope: float,
-    state: State,
-) -> tuple[Integers, Floats]:
-    """One group's recovery array, and sums over its birds as [1, kind of sum, age, year].
+    streams: Streams,
+    first_dataset: int,
+    group: int,
+    recovered: Stack,
+    sums: Floats,
+    totals: Floats,
+) -> None:
+    """Fill in one group's recoveries and `Sums` for the data set of each stream, and add to the
+    `totals` of all birds, which are [data set, kind of sum, year].
 
     One uniform decides a bird's year: it survives, or else is recovered, or else is lost. `by_year`
     has the time effects, recovery rates and lengths of the years. `first_year` has the survival and
     recovery that take their place in the year of banding, or NaN where none does.
     """
     time_effect, recovery, length = by_year[0], by_year[1], by_year[2]
-    years = len(recovery)
-    recovered, sums = np.zeros((len(banded), years), np.int64), np.zeros((1, 4, years, years))
-    alive, fates = lengths.copy(), uniform_room(banded.max())
-    last = 0
-    for cohort in range(len(banded)):
-        first, birds = last, 0
-        while birds < banded[cohort]:
-            birds += lengths[last]
-            last += 1
-        for year in range(cohort, years):
-            age = year - cohort
-            own_survival, own_rate = (
-                (first_year[0, cohort], first_year[1, cohort]) if age == 0 else (np.nan, np.nan)
-            )
-            rate = recovery[year] if np.isnan(own_rate) else own_rate
-            fill_uniforms(fates, birds, state)
-            sums[0, AT_RISK, age, year] = birds
-            bird = birds = 0
-            for run in range(first, last):
-                if alive[run] == 0:
-                    continue
-                survival = (
-                    effects[run] * time_effect[year] if np.isnan(own_survival) else own_survival
-                )
-                survival = survival if length[year] == 1 else survival ** length[year]
-                sums[0, SURVIVAL, age, year] += alive[run] * survival
-                survival = survival if year < years - 1 else 0.0  # it could never be seen
-                chance = min((1 + slope * effects[run]) * rate, 1 - survival)
-                sums[0, RECOVERY, age, year] += alive[run] * chance
-                survivors = seen = 0
-                for at in range(np.uint64(bird), np.uint64(bird + alive[run])):
-                    survivors += fates[at] < survival
-                    seen += fates[at] < survival + chance
-                recovered[cohort, year] += seen - survivors
-                bird += alive[run]
-                birds += survivors
-                alive[run] = survivors
-            sums[0, SURVIVED, age, year] = birds
-    return recovered, sums
-
-
-@brief_kernel
-def yearly_means(sums: Floats, lengths: Floats) -> Floats:
-    """Over all birds: mean survival, which is Lee, Huang and Ou's S* of equation (2) with the time
-    effect included; mean recovery; and the share that survived."""
-    groups, kinds, ages, years = sums.shape
-    totals = np.zeros((kinds, years))
-    for group in range(groups):
-        for kind in range(kinds):
-            for age in range(ages):
-                for year in range(years):
-                    totals[kind, year] += sums[group, kind, age, year]
-    for year in range(years):
-        for kind in range(AT_RISK):
-            totals[kind, year] /= totals[AT_RISK, year]
-        totals[SURVIVAL, year] **= 1 / lengths[year]
-    return totals[:AT_RISK]
+    years, largest = len(recovery), 0
+    for birds in banded:
+        largest = max(largest, birds)
+    alive, fates = np.empty(len(lengths), np.int64), np.empty(largest + LANES)
+    state = np.empty(4 * LANES, np.uint64)
+    for stream in range(len(streams)):
+        fill_bits(streams[stream], state)
+        dataset, own_effects, last = first_dataset + stream, effects[stream % len(effects)], 0
+        for cohort in range(len(banded)):
+            first, birds = last, 0
+            while birds < banded[cohort]:
+                alive[last] = lengths[last]
+                birds += lengths[last]
+                last += 1
+            for year in range(cohort, years):
+                own_survival, rate = np.nan, recovery[year]
+                if year == cohort:
+                    own_survival = first_year[0, cohort]
+                    rate = rate if np.isnan(first_year[1, cohort]) else first_year[1, cohort]
+                fill_uniforms(fates, birds, state)
+                at_risk, surviving, recovering = birds, 0.0, 0.0
+                bird = birds = found = 0
+                for run in range(first, last):
+                    if alive[run] == 0:
+                        continue
+                    effect = own_effects[run]
+                    survival = (
+                        effect * time_effect[year] if np.isnan(own_survival) else own_survival
+                    )
+                    survival = survival if length[year] == 1 else survival ** length[year]
+                    surviving += alive[run] * survival
+                    survival = survival if year < years - 1 else 0.0  # it could never be seen
+                    chance = min((1 + slope * effect) * rate, 1 - survival)
+                    recovering += alive[run] * chance
+                    survivors = seen = 0
+                    for at in range(np.uint64(bird), np.uint64(bird + alive[run])):
+                        survivors += fates[at] < survival
+                        seen += fates[at] < survival + chance
+                    found += seen - survivors
+                    bird += alive[run]
+                    birds += survivors
+                    alive[run] = survivors
+                recovered[group, cohort, year, dataset] = found
+                sums[0, dataset, group, year - cohort, year] = surviving
+                sums[1, dataset, group, year - cohort, year] = recovering
+                sums[2, dataset, group, year - cohort, year] = at_risk
+                totals[dataset, SURVIVAL, year] += surviving
+                totals[dataset, RECOVERY, year] += recovering
+                totals[dataset, SURVIVED, year] += birds
+                totals[dataset, AT_RISK, year] += at_risk

@@ -3,16 +3,14 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from simstudy.core.contracts import Estimator
-from simstudy.core.estimates import Estimates, Refits
+from simstudy.core.fits import Fits, Refits
 from simstudy.core.groups import Group
-from simstudy.likelihood import solution
+from simstudy.likelihood.estimates import refits, wald_fits
 from simstudy.likelihood.problem import Margins, Problem
+from simstudy.likelihood.solution import solve
 from simstudy.likelihood.tape import Value
-from simstudy.models.recovery.data import Recoveries, fates
-from simstudy.numerics.arrays import Stack
+from simstudy.models.recovery.data import RecoveryBlock
 
 Rate = Callable[[int, int, int], Value]
 """By group, years since banding and year."""
@@ -32,8 +30,8 @@ class Frame(NamedTuple):
         return rows, [("", at + 1) for at in range(self.span)]
 
 
-def frame_of(data: Recoveries) -> Frame:
-    return Frame(data.cohorts, len(data.years), data.groups, data.intervals)
+def frame_of(block: RecoveryBlock) -> Frame:
+    return Frame(block.cohorts, len(block.years), block.groups, block.intervals)
 
 
 def cell_chances(frame: Frame, survival: Rate, recovery: Rate) -> list[list[Value]]:
@@ -53,12 +51,14 @@ def cell_chances(frame: Frame, survival: Rate, recovery: Rate) -> list[list[Valu
 
 def maximum_likelihood(
     name: str, description: str, problem_of: Callable[[Frame], Problem]
-) -> Estimator[Recoveries]:
-    def fit(data: Recoveries) -> Estimates:
-        return solution.fit(problem_of(frame_of(data)), fates(data.banded, data.recovered))
+) -> Estimator[RecoveryBlock]:
+    def fit_block(block: RecoveryBlock) -> Fits:
+        return wald_fits(solve(problem_of(frame_of(block)), block.fates()))
 
-    def refit(data: Recoveries, counts: Stack) -> Refits:
-        stacked = np.ascontiguousarray(counts.transpose(2, 0, 1), float)
-        return solution.refit(problem_of(frame_of(data)), stacked)
+    def refit(block: RecoveryBlock) -> Refits:
+        return refits(problem_of(frame_of(block)), block.fates())
 
-    return Estimator(name, description, fit, refit, analytic=True)
+    def check(block: RecoveryBlock) -> None:
+        problem_of(frame_of(block)).require_within_limit(name)
+
+    return Estimator(name, description, fit_block, refit, analytic=True, check=check)

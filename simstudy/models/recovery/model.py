@@ -1,6 +1,7 @@
 """The band recovery model, as the framework sees it."""
 
-from simstudy.core.contracts import Model
+from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
+from simstudy.models.common import occasions
 from simstudy.models.recovery import data, first_look, generator, planning, reader, scenario, truth
 from simstudy.models.recovery.estimators import ESTIMATORS
 from simstudy.models.recovery.estimators.labelled import labelled
@@ -10,22 +11,16 @@ RECOVERY = Model(
     name="recovery",
     description="Birds banded each year and later reported dead",
     occasion="year",
-    scenario=scenario.RecoveryScenario,
-    starter=scenario.STARTER,
-    generate=generator.generate,
-    estimators=ESTIMATORS,
-    first_look=first_look.standard_estimators,
-    read=reader.read,
-    tabulate=data.tabulate,
-    to_inp=to_inp,
-    label=data.label,
-    expected=data.expected,
-    rebuild=data.rebuild,
+    simulating=Simulating(
+        scenario.RecoveryScenario, scenario.STARTER, generator.generate, formulas=truth.FORMULAS
+    ),
+    estimating=Estimating(
+        ESTIMATORS, occasions.label, occasions.period, from_label=labelled, example_label="S(t)f(.)"
+    ),
+    resampling=Resampling(data.multinomials, data.rebuild),
+    files=Files(reader.read, data.tabulate, to_inp),
+    advice=Advice(
+        first_look.standard_estimators, means=("mean(S)", "geomean(S)"), remarks=first_look.remarks
+    ),
     planning=planning.PLANNING,
-    means=("mean(S)", "geomean(S)"),
-    from_label=labelled,
-    example_label="S(t)f(.)",
-    period=data.period,
-    remarks=first_look.remarks,
-    formulas=truth.FORMULAS,
 )

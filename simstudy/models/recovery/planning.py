@@ -54,6 +54,7 @@ PLANNING = Planning(
     ),
     drivers=planning.MARKED_DRIVERS,
     worse=planning.worse_marked,
+    mean_survival=planning.mean_survival,
     pilot=pilot,
     ideal=ideal,
 )

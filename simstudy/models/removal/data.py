@@ -1,17 +1,22 @@
-"""A series of catches, simulated or read."""
+"""Series of catches, simulated or read: one alone, and a block of them."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simstudy.core.estimates import Estimates, Parameter
-from simstudy.numerics.arrays import Floats, Stack
+from simstudy.core.contracts import Multinomials
+from simstudy.core.estimates import Parameter
+from simstudy.core.fits import Fits
+from simstudy.numerics.arrays import Floats, Integers, Stack
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LARGEST_RESAMPLED = 2e9
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,20 +31,92 @@ class Removals:
     def removed(self) -> float:
         return float(self.catch.sum())
 
+    def block(self) -> "RemovalBlock":
+        return RemovalBlock.of([self])
 
-def expected(data: Removals, estimates: Estimates) -> Floats | None:
+
+@dataclass(frozen=True, slots=True)
+class RemovalBlock:
+    """Series of one length and unit, as [data set, pass]. Effort is equal within all or within none."""
+
+    catch: Floats
+    animals: Floats
+    """The catches as numbers of animals, if the unit is known."""
+    effort: Floats
+    unit: float | None = 1.0
+    solved: dict[Hashable, Any] = field(default_factory=dict, compare=False)
+    """Work that several estimators share."""
+
+    @classmethod
+    def of(cls, datasets: Sequence[Removals]) -> "RemovalBlock":
+        catch, unit = np.array([data.catch for data in datasets], float), datasets[0].unit
+        return cls(
+            catch, catch / (unit or 1.0), np.array([data.effort for data in datasets], float), unit
+        )
+
+    def __len__(self) -> int:
+        return len(self.catch)
+
+    def __getitem__(self, at: int) -> Removals:
+        return Removals(self.catch[at], self.effort[at], self.unit)
+
+    @property
+    def passes(self) -> int:
+        return int(self.catch.shape[1])
+
+    @property
+    def removed(self) -> Floats:
+        return np.asarray(self.catch.sum(axis=1))
+
+    @property
+    def equal_effort(self) -> bool:
+        return _equal(self.effort[0])
+
+    @property
+    def footprint(self) -> int:
+        return 16 * (self.passes + 1)
+
+    def filled(self) -> "RemovalBlock":
+        """With 0 for each missing catch."""
+        return RemovalBlock(
+            np.nan_to_num(self.catch), np.nan_to_num(self.animals), self.effort, self.unit
+        )
+
+    def take(self, datasets: Integers) -> "RemovalBlock":
+        return RemovalBlock(
+            self.catch[datasets], self.animals[datasets], self.effort[datasets], self.unit
+        )
+
+
+def _equal(effort: Floats) -> bool:
+    values = effort.tolist()
+    return all(abs(own - values[0]) <= ROUNDING * values[0] for own in values)
+
+
+def blocks(datasets: Sequence[Removals]) -> Iterator[tuple[Integers, RemovalBlock]]:
+    layouts = defaultdict(list)
+    for at, data in enumerate(datasets):
+        layouts[len(data.catch), data.unit, _equal(data.effort)].append(at)
+    for positions in layouts.values():
+        yield np.array(positions), RemovalBlock.of([datasets[at] for at in positions])
+
+
+def multinomials(block: RemovalBlock, fits: Fits) -> Multinomials:
     """The catches and the animals estimated to be left; Chao and Chang, section 2.1."""
-    sizes = [at for at, parameter in enumerate(estimates.parameters) if parameter.name == "N"]
-    if data.unit is None or not sizes or np.isnan(data.removed):
-        return None
-    size = estimates.estimate[sizes[0]]
-    if not size / data.unit < LARGEST_RESAMPLED:
-        return None
-    return np.asarray(np.array([[*data.catch, max(size - data.removed, 0)]]) / data.unit)
+    size, unit = np.full(len(block), np.nan), block.unit or np.nan
+    for at, parameter in reversed(list(enumerate(fits.parameters))):
+        if parameter.name == "N":
+            size = np.where(fits.present[at], fits.estimate[at], size)
+    expected = np.column_stack([block.catch, np.maximum(size - block.removed, 0)]) / unit
+    possible = (size / unit < LARGEST_RESAMPLED) & ~np.isnan(block.removed)
+    return Multinomials(expected[:, np.newaxis], np.where(possible, block.passes + 1, 0))
 
 
-def rebuild(data: Removals, counts: Stack) -> Removals:
-    return replace(data, catch=counts[0, :-1].astype(float) * (data.unit or 1.0))
+def rebuild(block: RemovalBlock, counts: Stack) -> RemovalBlock:
+    animals = counts[0, :-1].T.astype(float, order="C")
+    catch = animals if block.unit == 1 else animals * (block.unit or 1.0)
+    effort = block.effort.repeat(len(animals) // len(block), axis=0)
+    return RemovalBlock(catch, animals, effort, block.unit)
 
 
 def label(data: Removals, parameter: Parameter) -> str | None:

@@ -1,6 +1,6 @@
 """The removal model, as the framework sees it."""
 
-from simstudy.core.contracts import Model
+from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
 from simstudy.models.removal import data, generator, intervals, picture, planning, reader, scenario
 from simstudy.models.removal.estimators import ESTIMATORS
 from simstudy.models.removal.reader.mark import to_inp
@@ -9,18 +9,12 @@ REMOVAL = Model(
     name="removal",
     description="A closed population fished down, pass by pass",
     occasion="pass",
-    scenario=scenario.RemovalScenario,
-    starter=scenario.STARTER,
-    generate=generator.generate,
-    estimators=ESTIMATORS,
-    first_look=lambda data: tuple(estimator.name for estimator in ESTIMATORS),
-    read=reader.read,
-    tabulate=data.tabulate,
-    to_inp=to_inp,
-    label=data.label,
-    expected=data.expected,
-    rebuild=data.rebuild,
+    simulating=Simulating(scenario.RemovalScenario, scenario.STARTER, generator.generate),
+    estimating=Estimating(ESTIMATORS, data.label, finish=intervals.finish),
+    resampling=Resampling(data.multinomials, data.rebuild),
+    files=Files(reader.read, data.tabulate, to_inp, data.blocks),
+    advice=Advice(
+        lambda data: tuple(estimator.name for estimator in ESTIMATORS), picture=picture.depletion
+    ),
     planning=planning.PLANNING,
-    finish=intervals.finish,
-    picture=picture.depletion,
 )

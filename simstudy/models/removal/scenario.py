@@ -1,6 +1,6 @@
 """What a removal trial simulates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -28,6 +28,7 @@ from simstudy.core.schema import (
 from simstudy.models.common.effects import Shape, apportion, check_weights
 from simstudy.models.removal.links import LINKS
 from simstudy.numerics.arrays import Floats
+from simstudy.numerics.streams import Streams, sampled
 
 ROUNDING = 1e-12
 
@@ -103,12 +104,20 @@ class RemovalScenario(Scenario):
         """The largest gamma catchability: by default, certain capture at the greatest effort."""
         return self.catchability.highest or float(1 / self.efforts.max())
 
-    def catchabilities(self, rng: np.random.Generator) -> Floats:
-        """Each animal's. Gamma draws are scaled by their maximum; Chao and Chang, section 4."""
-        if self.catchability.gamma is None:
-            return self._fixed_catchabilities()
-        drawn = rng.standard_gamma(self.catchability.gamma, self.population) + np.finfo(float).tiny
-        return np.asarray(drawn / drawn.max() * self.highest)
+    def catchabilities(self, streams: Streams) -> Iterator[tuple[slice, Floats]]:
+        """For some of the replicates at a time, as [replicate, animal]. One row stands for all.
+
+        Gamma draws are scaled by their maximum; Chao and Chang, section 4.
+        """
+        shape, animals = self.catchability.gamma, self.population
+        if shape is None:
+            yield slice(None), self._fixed_catchabilities()[np.newaxis]
+            return
+        for some, drawn in sampled(
+            streams, animals, lambda rng: rng.standard_gamma(shape, animals)
+        ):
+            drawn += np.finfo(float).tiny
+            yield some, drawn / drawn.max(axis=1, keepdims=True) * self.highest
 
     def _fixed_catchabilities(self) -> Floats:
         groups = np.array(self.catchability.groups)

@@ -8,7 +8,7 @@ from pathlib import Path
 from simstudy.core.errors import InputError
 from simstudy.core.estimates import CONFOUNDED, Parameter
 from simstudy.files.output import write_bytes, write_text
-from simstudy.fitting.fit import Fit
+from simstudy.fitting.result import Fit
 from simstudy.likelihood.comparison import residuals
 from simstudy.reporting.figures import charts, estimates
 from simstudy.reporting.figures import residuals as residual_figure
@@ -20,7 +20,7 @@ MOST_POINTS = 600
 
 
 def write_plot(fit: Fit, path: Path) -> None:
-    if fit._model.picture is None:
+    if fit._model.advice.picture is None:
         raise InputError(
             f"--plot: the {fit._model.name} model has no plot of its data. Use --report."
         )
@@ -46,7 +46,7 @@ def write_page(fit: Fit, name: str, path: Path) -> None:
 
 
 def _pictures(fit: Fit, form: str = "svg") -> Iterator[Figure]:
-    if picture := fit._model.picture:
+    if picture := fit._model.advice.picture:
         yield charts.draw(
             "data", {name: picture(data) for name, data in fit._reading.datasets.items()}, form
         )
@@ -89,7 +89,7 @@ def _estimates(fit: Fit, shown: list[str]) -> Iterator[Figure]:
 def _residuals(fit: Fit) -> Iterator[Figure]:
     for name in fit.models["estimator"][:1]:
         ((dataset, data),) = fit._reading.datasets.items()
-        solution = fit._found[dataset, name].solution
+        solution = fit._found(dataset, name).solution
         rows, columns = (
             [
                 f"{text} {fit._model.label(data, Parameter('', index))}".strip()

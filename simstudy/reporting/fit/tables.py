@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import cycle
 from string import ascii_lowercase
@@ -10,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from simstudy.core.estimates import OK
-from simstudy.fitting.fit import Fit
+from simstudy.fitting.result import Fit
 from simstudy.reporting.formats.blocks import (
     Block,
     Heading,
@@ -41,7 +42,7 @@ def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:
         blocks.append(
             "For the other estimators' estimates, name them with -e, or give --report or --format csv."
         )
-    return blocks + [_correlations(fit, shown)] * correlations
+    return [*blocks, _correlations(fit, shown)] if correlations else blocks
 
 
 def shown_estimators(fit: Fit) -> list[str]:
@@ -114,7 +115,11 @@ def _methods(fit: Fit, names: Sequence[str]) -> Iterator[str]:
         yield f"SEs and intervals are {analytic}; those of {', '.join(resampled)} are {bootstrap}."
     elif len(names):
         yield f"SEs and intervals are {bootstrap if resampled else analytic}."
-    yield from (each.caveat for each in fit._model.estimators if each.caveat and each.name in names)
+    yield from (
+        each.caveat
+        for each in fit._model.estimating.estimators
+        if each.caveat and each.name in names
+    )
 
 
 def _models(fit: Fit) -> Table:
@@ -164,10 +169,7 @@ def _tests(fit: Fit) -> Table:
 
 
 def _correlations(fit: Fit, shown: Sequence[str]) -> Table:
-    table = fit.correlations
-    table = table[
-        table["estimator"].isin(shown) & (table["correlation"].abs() >= STRONG_CORRELATION)
-    ]
+    table = fit._correlations(shown, STRONG_CORRELATION)
     rows = [
         [row["estimator"], row["first"], row["second"], number(row["correlation"], 3)]
         for row in records(table)
@@ -198,12 +200,17 @@ def _matrix(fit: Fit) -> Table:
     letters = dict(
         zip(estimates["status"][estimates["status"] != OK].unique(), cycle(ascii_lowercase))
     )
+    by_group = defaultdict(list)
+    for group, *own in zip(
+        *(estimates[name].tolist() for name in ("group", "estimate", "status")), strict=True
+    ):
+        by_group[group].append(own)
     rows = [
         Row(
-            [group, *(number(value, digits) for value in own["estimate"])],
-            marks={at: letters[text] for at, text in enumerate(own["status"], 1) if text != OK},
+            [group, *(number(value, digits) for value, _ in own)],
+            marks={at: letters[text] for at, (_, text) in enumerate(own, 1) if text != OK},
         )
-        for group, own in estimates.groupby("group", sort=False)
+        for group, own in by_group.items()
     ]
     notes = [f"{letter}: {status}." for status, letter in letters.items()]
     return Table(

@@ -7,64 +7,86 @@ p = f / (f + S), and the population is the number caught over p.
 import numpy as np
 
 from simstudy.core.contracts import Estimator
-from simstudy.core.estimates import NORMAL_QUANTILE, OK, Combination, Estimates, Parameter, joined
-from simstudy.models.encounter.data import Encounters
+from simstudy.core.estimates import NORMAL_QUANTILE, OK, Combination, Parameter
+from simstudy.core.fits import Covariance, Fits, joined
+from simstudy.core.groups import Group
+from simstudy.core.texts import Texts
+from simstudy.models.encounter.data import EncounterBlock
 from simstudy.numerics.arrays import Floats
 
 TOO_FEW = "too few releases or recaptures"
+NOT_FOR_YOUNG = "assumes animals marked as adults"
 
 
-def fit(data: Encounters) -> Estimates:
-    arrays = data.m_array(0, 1)[:, :-1, 0]
-    return joined([_one_group(data, at, array) for at, array in enumerate(arrays)])
+def fit_block(block: EncounterBlock) -> Fits:
+    own, arrays = block.histories, block.m_array(0, 1)[:, :, :-1, 0]
+    places = block.dataset * len(own.groups) + own.group
+    caught = np.zeros((len(block), len(own.groups), own.occasions - 2))
+    for occasion, live in enumerate(own.live.T[1:-1]):
+        totals = np.bincount(places, own.counts * live, len(block) * len(own.groups))
+        caught[..., occasion] = totals.reshape(len(block), -1)
+    lengths = np.array((own.intervals or [1.0] * own.occasions)[: own.occasions - 2])
+    return joined(
+        [
+            _one_group(group, arrays[:, at], caught[:, at], lengths)
+            for at, group in enumerate(own.groups)
+        ]
+    )
 
 
-def _one_group(data: Encounters, group: int, array: Floats) -> Estimates:
-    own, name, last = data.group == group, data.groups[group].name, data.occasions - 1
-    caught = (data.counts[own] @ data.live[own])[1:-1]
-    lengths = np.array((data.intervals or [1.0] * last)[: last - 1])
-    first_recaptures = array[:, 1::2]
-    released, R, C = array.sum(axis=1), first_recaptures.sum(axis=1), first_recaptures.sum(axis=0)
-    T = np.cumsum(R - C) + C
+def _one_group(group: Group, array: Floats, caught: Floats, lengths: Floats) -> Fits:
+    """The first axis of each array is the data set."""
+    datasets, last, _ = array.shape
+    first_recaptures = array[..., 1::2]
+    released, R, C = array.sum(axis=2), first_recaptures.sum(axis=2), first_recaptures.sum(axis=1)
+    T = np.cumsum(R - C, axis=1) + C
+    of_p, of_size = slice(last - 1, 2 * last - 2), slice(2 * last - 2, -1)
 
     def estimates(shares: Floats) -> Floats:
-        """From the independent binomial shares R / N and C / T."""
+        """From the independent binomial shares R / N and C / T, as [data set, variant, share]."""
         seen, now = shares[..., :last], shares[..., last:]
         f, S = seen * now, (seen * (1 - now))[..., :-1] / seen[..., 1:]
         phi = f[..., :-1] + S
         p = f[..., :-1] / phi
-        return np.concatenate([phi ** (1 / lengths), p, caught / p, f[..., -1:]], axis=-1)
+        parts = [np.float_power(phi, 1 / lengths), p, caught[:, np.newaxis] / p, f[..., -1:]]
+        return np.concatenate(parts, axis=-1)
 
     with np.errstate(all="ignore"):
-        trials = np.append(released, T)
-        shares = np.append(R, C) / trials
-        values = estimates(shares)
+        trials = np.hstack([released, T])[:, np.newaxis]
+        shares = np.hstack([R, C])[:, np.newaxis] / trials
+        values = estimates(shares)[:, 0]
         # Exact derivatives, by a complex step. A share that is undefined spoils only what uses it.
-        slopes = estimates(shares + 1e-20j * np.eye(2 * last)).imag.T / 1e-20
-        root = np.nan_to_num(
-            slopes * np.sqrt(shares * (1 - shares) / trials), nan=0, posinf=0, neginf=0
-        )
-        p = values[last - 1 : 2 * last - 2]
-        of_catch = np.concatenate([np.zeros(2 * last - 2), caught * (1 - p) / p**2, [0]])
-        values[~np.isfinite(values)] = np.nan
-        covariance = root @ root.T + np.diag(np.where(np.isnan(values), np.nan, of_catch))
-        se = np.sqrt(covariance.diagonal())
-    parameters = _parameters(last, name)
-    status = tuple(
-        _status(p, value, error, data.groups[group].young)
-        for p, value, error in zip(parameters, values, se, strict=True)
+        slopes = estimates(shares + 1e-20j * np.eye(2 * last)).imag.mT / 1e-20
+        root = np.ascontiguousarray(slopes * np.sqrt(shares * (1 - shares) / trials))
+        root[~np.isfinite(root)] = 0
+        of_catch = np.zeros(values.shape)
+        of_catch[:, of_size] = caught * (1 - values[:, of_p]) / values[:, of_p] ** 2
+        of_catch[~np.isfinite(values)] = values[~np.isfinite(values)] = np.nan
+        se = np.sqrt((root * root).sum(axis=2) + of_catch)
+
+    def covariance() -> Covariance:
+        whole, every = root @ root.mT, np.arange(values.shape[1])
+        whole[:, every, every] += of_catch
+        return [(every, whole)]
+
+    floor, over_one = np.zeros(values.shape), values > 1 + 1e-12
+    floor[:, of_size], over_one[:, of_size] = caught, False
+    status = (
+        Texts.full((values.shape[1], datasets), NOT_FOR_YOUNG if group.young else OK)
+        .replaced(~(se.T > 0), "on the boundary")
+        .replaced(over_one.T, "outside [0, 1]")
+        .replaced(~(values.T > 0), TOO_FEW)
     )
     se[se == 0] = np.nan
-    floor = np.concatenate([np.zeros(2 * last - 2), caught, [0]])
     reach = NORMAL_QUANTILE * se
-    return Estimates(
-        parameters,
-        values,
-        se,
-        np.maximum(values - reach, floor),
-        values + reach,
+    return Fits(
+        _parameters(last, group.name),
+        values.T,
+        se.T,
+        np.maximum(values - reach, floor).T,
+        (values + reach).T,
         status,
-        covariance=lambda: covariance,
+        covariance=covariance,
     )
 
 
@@ -79,16 +101,6 @@ def _parameters(last: int, group: str | None) -> tuple[Parameter, ...]:
     )
 
 
-def _status(parameter: Parameter, value: float, se: float, young: bool) -> str:
-    if not value > 0:
-        return TOO_FEW
-    if parameter.name != "N" and value > 1 + 1e-12:
-        return "outside [0, 1]"
-    if not se > 0:
-        return "on the boundary"
-    return "assumes animals marked as adults" if young else OK
-
-
 CJS = Estimator(
-    "cjs", "Survival, capture and abundance by occasion, in closed form", fit, analytic=True
+    "cjs", "Survival, capture and abundance by occasion, in closed form", fit_block, analytic=True
 )

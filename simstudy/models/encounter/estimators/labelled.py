@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from simstudy.core.contracts import Estimator, requiring
-from simstudy.core.estimates import Estimates
-from simstudy.likelihood import solution
+from simstudy.core.fits import Fits
+from simstudy.likelihood.estimates import wald_fits
 from simstudy.likelihood.labels import parse_label
+from simstudy.likelihood.solution import solve
 from simstudy.models.encounter import likelihood
-from simstudy.models.encounter.data import Encounters
+from simstudy.models.encounter.data import EncounterBlock
 
 LIVE_FORMS = (("Phi", "p"),)
 JOINT_FORMS = (
@@ -20,15 +21,21 @@ JOINT_FORMS = (
 )
 
 
-def labelled(text: str, forms: Sequence[Sequence[str]] = LIVE_FORMS) -> Estimator[Encounters]:
+def labelled(text: str, forms: Sequence[Sequence[str]] = LIVE_FORMS) -> Estimator[EncounterBlock]:
     label = parse_label(text, forms)
 
-    def fit(data: Encounters) -> Estimates:
-        frame = likelihood.frame_of(label, data)
-        counts = likelihood.release_counts(frame, data)
-        problem = likelihood.release_problem(label, frame)
-        return solution.fit(problem, counts, lambda: likelihood.extra_deviance(frame, data, counts))
+    def fit_block(block: EncounterBlock) -> Fits:
+        frame = likelihood.frame_of(label, block.histories)
+        counts = likelihood.release_counts(frame, block)
 
-    return requiring(
-        Estimator(label.text, "", fit, analytic=True), lambda data: label.obstacle(data.groups)
-    )
+        def extra_deviance(at: int) -> float:
+            return likelihood.extra_deviance(frame, block[at], counts[at])
+
+        return wald_fits(solve(likelihood.release_problem(label, frame), counts, extra_deviance))
+
+    def check(block: EncounterBlock) -> None:
+        frame = likelihood.frame_of(label, block.histories)
+        likelihood.release_problem(label, frame).require_within_limit(label.text)
+
+    estimator = Estimator(label.text, "", fit_block, analytic=True, check=check)
+    return requiring(estimator, lambda block: label.obstacle(block.histories.groups))

@@ -6,33 +6,42 @@ from functools import lru_cache
 import numpy as np
 
 from simstudy.core.contracts import Estimator
-from simstudy.core.estimates import OK, Cells, Estimates, Parameter, Refits, joined
-from simstudy.models.recovery.data import Recoveries
-from simstudy.numerics.arrays import Stack
+from simstudy.core.estimates import OK, Cells, Parameter
+from simstudy.core.fits import Fits, Refits, joined
+from simstudy.core.groups import Group
+from simstudy.core.texts import Texts
+from simstudy.models.recovery.data import RecoveryBlock
 
 NOT_FOR_YOUNG = "assumes birds banded as adults"
 
 
-def by_group(estimator: Estimator[Recoveries]) -> Estimator[Recoveries]:
-    single_refit = estimator.refit
+def by_group(estimator: Estimator[RecoveryBlock]) -> Estimator[RecoveryBlock]:
+    single_refit, single_check = estimator.refit, estimator.check
 
-    def fit(data: Recoveries) -> Estimates:
-        if len(data.groups) == 1:
-            return estimator.fit(data)
-        parts = [_named(estimator.fit(data.only([at])), data, at) for at in range(len(data.groups))]
-        return joined(parts)
+    def fit_block(block: RecoveryBlock) -> Fits:
+        if len(block.groups) == 1:
+            return estimator.fit_block(block)
+        return joined(
+            [
+                _named(estimator.fit_block(block.group(at)), group, at)
+                for at, group in enumerate(block.groups)
+            ]
+        )
 
-    def refit(data: Recoveries, counts: Stack) -> Refits:
+    def refit(block: RecoveryBlock) -> Refits:
         assert single_refit
-        if len(data.groups) == 1:
-            return single_refit(data, counts)
-        parts = [
-            single_refit(data.only([at]), counts[data.rows(at)]) for at in range(len(data.groups))
-        ]
-        values, causes = (np.vstack([part[field] for part in parts]) for field in (0, 1))
-        return Refits(values, causes, parts[0].reasons)
+        if len(block.groups) == 1:
+            return single_refit(block)
+        parts = [single_refit(block.group(at)) for at in range(len(block.groups))]
+        values, causes = zip(*parts, strict=True)
+        return Refits(np.vstack(values), Texts.concatenated(causes))
 
-    return replace(estimator, fit=fit, refit=refit if single_refit else None)
+    return replace(
+        estimator,
+        fit_block=fit_block,
+        refit=refit if single_refit else None,
+        check=(lambda block: single_check(block.group(0))) if single_check else None,
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -43,12 +52,10 @@ def _of_group(parameter: Parameter, name: str | None, group: int) -> Parameter:
     return parameter._replace(group=name, basis=basis)
 
 
-def _named(found: Estimates, data: Recoveries, at: int) -> Estimates:
-    group = data.groups[at]
-    return found._replace(
-        parameters=tuple(_of_group(parameter, group.name, at) for parameter in found.parameters),
-        tests=tuple(test._replace(name=f"{test.name}, in {group.name}") for test in found.tests),
-        status=tuple(
-            NOT_FOR_YOUNG if group.young and text == OK else text for text in found.status
-        ),
+def _named(fits: Fits, group: Group, at: int) -> Fits:
+    return replace(
+        fits,
+        parameters=tuple(_of_group(parameter, group.name, at) for parameter in fits.parameters),
+        tests=tuple(test._replace(name=f"{test.name}, in {group.name}") for test in fits.tests),
+        status=fits.status.replaced(fits.status.equals(OK) & group.young, NOT_FOR_YOUNG),
     )

@@ -3,57 +3,71 @@
 import numpy as np
 
 from simstudy.core.contracts import Estimator
-from simstudy.core.estimates import NORMAL_QUANTILE, OK, Estimates, Refits, series
-from simstudy.models.recovery.data import Recoveries
+from simstudy.core.estimates import NORMAL_QUANTILE, OK, series
+from simstudy.core.fits import Fits, Refits
+from simstudy.core.texts import Texts
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.since_banding import survival_by_age
-from simstudy.numerics.arrays import Floats, Stack
+from simstudy.numerics.arrays import Flags, Floats, ordered_sum
 
 TOO_FEW = "too few recoveries this long after banding"
-NOTES = (
+NOTE = (
     "S is by years since banding, not by calendar year. The published SE, used when the bootstrap is "
-    "off, leaves out the variance of its denominator and is too small.",
+    "off, leaves out the variance of its denominator and is too small."
 )
 
 
-def fit(data: Recoveries) -> Estimates:
-    values, se = (part[:, 0] for part in _rates(data, data.stacked()))
-    status = tuple(TOO_FEW if not v > 0 else OK if v <= 1 else "outside [0, 1]" for v in values)
-    parameters = survival_by_age(data.cohorts, len(data.years)) + series("f", len(data.years))
+def fit_block(block: RecoveryBlock) -> Fits:
+    values, se = _rates(block)
+    status = Texts.full(values.shape, OK).replaced(values > 1, "outside [0, 1]")
     reach = NORMAL_QUANTILE * se
-    return Estimates(
-        parameters, values, se, np.maximum(values - reach, 0), values + reach, status, NOTES
+    return Fits(
+        survival_by_age(block.cohorts, len(block.years)) + series("f", len(block.years)),
+        values,
+        se,
+        np.maximum(values - reach, 0),
+        values + reach,
+        status.replaced(~(values > 0), TOO_FEW),
+        notes=(Texts.full(len(block), NOTE),),
     )
 
 
-def refit(data: Recoveries, counts: Stack) -> Refits:
-    values = _rates(data, counts)[0]
-    return Refits(values, np.zeros(values.shape, np.uint8), (TOO_FEW,))
+def refit(block: RecoveryBlock) -> Refits:
+    values = _rates(block)[0]
+    return Refits(values, Texts.full(values.shape, TOO_FEW))
 
 
-def _rates(data: Recoveries, counts: Stack) -> tuple[Floats, Floats]:
+def _rates(block: RecoveryBlock) -> tuple[Floats, Floats]:
     """Equations (3) and (4), and the SEs of (5). Years with no banding are left out of the sums."""
-    span, banded = len(data.years), np.flatnonzero(data.banded)
-    N = np.maximum(data.banded, 1)[:, np.newaxis, np.newaxis]
-    x = counts[:, :span] / N
+    span, banded = len(block.years), block.banded > 0
+    N = np.maximum(block.banded, 1)[:, np.newaxis]
+    x = block.recovered / N
     variance = x * (1 - x) / N
-    values, se = np.empty((2, 2 * span - 1, counts.shape[-1]))
+    values, se = np.empty((2, 2 * span - 1, len(block)))
     with np.errstate(all="ignore"):
         for j in range(1, span):
-            i = banded[np.isin(banded + 1, banded) & (banded + j < span)]
-            below = x[i + 1, i + j].sum(axis=0)
-            values[j - 1] = x[i, i + j].sum(axis=0) / below
-            se[j - 1] = np.sqrt(variance[i, i + j].sum(axis=0)) / below
+            i = np.arange(min(block.cohorts - 1, span - j))
+            both = banded[i] & banded[i + 1]
+            below = _sum(x[i + 1, i + j], both)
+            values[j - 1] = _sum(x[i, i + j], both) / below
+            se[j - 1] = np.sqrt(_sum(variance[i, i + j], both)) / below
         values[np.isinf(values)] = np.nan
-        alive = np.cumprod(np.vstack([np.ones(counts.shape[-1]), values[: span - 1]]), axis=0)
+        alive = np.cumprod(np.vstack([np.ones(len(block)), values[: span - 1]]), axis=0)
         alive[np.maximum.accumulate(alive == 0)] = 0  # past a survival of 0, none is needed
         for j in range(span):
-            i = banded[banded <= j]
-            below = alive[j - i].sum(axis=0)
-            values[span - 1 + j] = x[i, j].sum(axis=0) / below
-            se[span - 1 + j] = np.sqrt(variance[i, j].sum(axis=0)) / below
+            i = np.arange(min(block.cohorts, j + 1))
+            below = _sum(alive[j - i], banded[i])
+            values[span - 1 + j] = _sum(x[i, j], banded[i]) / below
+            se[span - 1 + j] = np.sqrt(_sum(variance[i, j], banded[i])) / below
     undefined = ~np.isfinite(values)
     values[undefined] = se[undefined] = np.nan
     return values, se
 
 
-CHU_LIN = Estimator("chu-lin", "Survival by years since banding (Chu and Lin 2005)", fit, refit)
+def _sum(terms: Floats, used: Flags) -> Floats:
+    return ordered_sum(np.where(used, terms, 0))
+
+
+CHU_LIN = Estimator(
+    "chu-lin", "Survival by years since banding (Chu and Lin 2005)", fit_block, refit
+)

@@ -1,11 +1,12 @@
 """What the closed-form estimators share: an array's margins, and the causes of a doubtful estimate.
 
-Their kernels take a stack of data sets, so one code serves a data set and all its resamples.
+Their loops run over the data sets of a block, and vectorise.
 """
 
 import numpy as np
 
 from simstudy.core.estimates import OK
+from simstudy.core.texts import Texts
 from simstudy.numerics.arrays import Codes, Floats, Stack
 from simstudy.numerics.compile import kernel
 
@@ -51,20 +52,7 @@ def all_finite(values: Floats) -> bool:
     return finite == len(values)
 
 
-@kernel
-def settle(values: Floats, causes: Codes, cause: int) -> None:
-    """Turn what is not finite into NaN, and give it this cause."""
-    for sample in range(0 if all_finite(values) else len(values)):
-        if not np.isfinite(values[sample]):
-            values[sample] = np.nan
-            causes[sample] = cause
-
-
-def statuses(values: Floats, causes: Codes) -> tuple[str, ...]:
+def statuses(values: Floats, causes: Codes) -> Texts:
     """The status of each estimated probability."""
-    return tuple(
-        [
-            REASONS[cause or (FINE if 0 <= value <= 1 else OUTSIDE)]
-            for value, cause in zip(values.tolist(), causes.tolist(), strict=True)
-        ]
-    )
+    outside = (causes == FINE) & ~((values >= 0) & (values <= 1))
+    return Texts(np.where(outside, np.uint8(OUTSIDE), causes), REASONS)

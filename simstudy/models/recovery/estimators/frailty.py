@@ -4,75 +4,127 @@ Fits at each CV are averaged by their likelihood. The estimates also let years b
 other; the intervals do not, so that they hold however the years differ. docs/recovery.md has more.
 """
 
-import math
-
 import numpy as np
 
 from simstudy.core.contracts import Estimator
-from simstudy.core.estimates import NORMAL_QUANTILE, OK, Estimates, Test, failed
-from simstudy.models.recovery.data import Recoveries, fates
+from simstudy.core.estimates import NORMAL_QUANTILE, OK
+from simstudy.core.fits import Fits, Tests
+from simstudy.core.texts import Texts
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.closed_form import NO_BANDING, REASONS, TOO_SHORT, statuses
+from simstudy.models.recovery.estimators.frailty_average import average
 from simstudy.models.recovery.estimators.frailty_profile import (
     LARGEST_CV,
     Profile,
     moment_ratios,
     most_likely_cv,
-    profile,
+    profiles,
 )
 from simstudy.models.recovery.estimators.lee_huang_ou import parameters
 from simstudy.models.recovery.likelihood import frame_of
-from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.arrays import Flags, Floats
 
 YEAR_SPREADS = np.array([0.1, 0.2, 0.4, 0.8, 1.6])  # SDs of log survival, equally likely beforehand
 SPARSE = "sparse data: half a recovery was added to each cohort"
+NONE_LATER = "no recoveries after the year of banding"
+PROFILED_NUMBERS = (
+    2**16
+)  # in the covariances at one CV, of the data sets that are profiled at a time
 
 
-def fit(data: Recoveries) -> Estimates:
-    names = parameters(data.cohorts)
-    if data.cohorts < 3 or not data.banded.all():
-        return failed(names, REASONS[TOO_SHORT if data.cohorts < 3 else NO_BANDING])
-    if not np.triu(data.recovered, 1).any():
-        return failed(names, "no recoveries after the year of banding")
-    counts, sparse = _counts(data)
-    if isinstance(found := profile(frame_of(data), counts), str):
-        return failed(names, found)
-    weights = found.height + _log_prior(found.cv)
-    apart = (part[np.newaxis] for part in (found.logs, found.covariance, weights))
-    centre, spread = _averaged(data.banded, found.cv, *apart)
-    logs, covariances, support = _pooled(found, data.cohorts - 1)
-    pooled, covariance = _averaged(data.banded, found.cv, logs, covariances, weights + support)
-    rates, reach = np.exp(pooled), NORMAL_QUANTILE * np.sqrt(spread.diagonal())
-    cv, lowest, highest, ratio = most_likely_cv(found)
-    whole = np.pad(covariance * np.outer(rates, rates), (0, 1), constant_values=np.nan)
-    whole[-1, -1] = np.cov(found.cv, aweights=np.exp(weights - weights.max()), bias=True)
-    status = (
-        *statuses(rates, np.zeros(len(rates), np.uint8)),
-        OK if cv < LARGEST_CV else "on the boundary",
+def fit_block(block: RecoveryBlock) -> Fits:
+    names = parameters(block.cohorts)
+    if block.cohorts < 3:
+        return Fits.failed(names, len(block), REASONS[TOO_SHORT])
+    unbanded = ~block.banded.all(axis=0)
+    later = np.triu(np.ones(block.recovered.shape[:2], bool), 1)
+    none_later = ~block.recovered[later].any(axis=0)
+    counts, sparse = _counts(block)
+    columns = np.full((3, len(names), len(block)), np.nan)
+    covariance = np.full((len(block), len(names), len(names)), np.nan)
+    ratio, outcome = np.full(len(block), np.nan), Texts.full(len(block), OK)
+    possible = np.flatnonzero(~(unbanded | none_later))
+    step = max(PROFILED_NUMBERS // len(names) ** 2, 1)
+    for first in range(0, len(possible), step):
+        some = possible[first : first + step]
+        found, outcomes = profiles(frame_of(block), counts[some])
+        for profile in found:
+            own = some[profile.datasets]
+            columns[..., own], covariance[own], ratio[own] = _from_profile(
+                block.banded[:, own].T, profile
+            )
+        for reason in set(outcomes.words) - {OK}:
+            outcome = outcome.replaced(
+                np.isin(range(len(block)), some[outcomes.equals(reason)]), reason
+            )
+    estimate, lower, upper = columns
+    status = Texts.concatenated(
+        [
+            statuses(estimate[:-1], np.zeros(estimate[:-1].shape, np.uint8)),
+            Texts.full((1, len(block)), OK).replaced(estimate[-1] >= LARGEST_CV, "on the boundary"),
+        ]
     )
-    # With no heterogeneity the peak is at 0 half of the time (Self and Liang 1987).
-    p = math.erfc(math.sqrt(ratio / 2)) / 2 if ratio else 1.0
-    return Estimates(
+    fits = Fits(
         names,
-        np.append(rates, cv),
-        np.sqrt(whole.diagonal()),
-        np.append(np.minimum(np.exp(centre - reach), rates), lowest),
-        np.append(np.maximum(np.exp(np.minimum(centre + reach, 0)), rates), highest),
-        (SPARSE,) * len(names) if sparse else status,
-        covariance=lambda: whole,
-        tests=(Test("heterogeneity, by frailty", ratio, 1, p),),
+        estimate,
+        np.sqrt(covariance.diagonal(axis1=1, axis2=2).T),
+        lower,
+        upper,
+        status.replaced(sparse, SPARSE),
+        covariance=lambda: [(np.arange(len(names)), covariance)],
+        tests=(_heterogeneity(ratio),),
     )
+    outcome = outcome.replaced(none_later, NONE_LATER).replaced(unbanded, REASONS[NO_BANDING])
+    for reason in set(outcome.words) - {OK}:
+        fits = fits.failing(outcome.equals(reason), reason)
+    return fits
 
 
-def _counts(data: Recoveries) -> tuple[Floats, bool]:
+def _heterogeneity(ratio: Floats) -> Tests:
+    """With no heterogeneity the peak is at 0 half of the time (Self and Liang 1987)."""
+    from scipy.special import erfc
+
+    p = np.where(ratio == 0, 1.0, erfc(np.sqrt(ratio / 2)) / 2)
+    return Tests("heterogeneity, by frailty", ratio, np.ones(len(ratio)), p)
+
+
+def _from_profile(banded: Floats, found: Profile) -> tuple[Floats, Floats, Floats]:
+    """The estimates and limits as [3, parameter, data set], their covariance, and the likelihood
+    ratio against a CV of 0."""
+    datasets, _, size = found.logs.shape
+    ratios = np.array([moment_ratios(cv, banded.shape[1]) for cv in found.cv.tolist()])
+    weights = found.height + _log_prior(found.cv)
+    apart, pooled = np.empty((2, datasets, size))
+    spread, covariance = np.empty((2, datasets, size, size))
+    fitted = (np.ascontiguousarray(banded), ratios, found.logs, found.covariance, weights)
+    average(*fitted, np.array([np.inf]), apart, spread)
+    average(*fitted, YEAR_SPREADS, pooled, covariance)
+    rates, reach = np.exp(pooled), NORMAL_QUANTILE * np.sqrt(spread.diagonal(axis1=1, axis2=2))
+    lower = np.minimum(np.exp(apart - reach), rates)
+    upper = np.maximum(np.exp(np.minimum(apart + reach, 0)), rates)
+    *cv, ratio = most_likely_cv(found)
+    shares = np.exp(weights - weights.max(axis=1, keepdims=True))
+    shares /= shares.sum(axis=1, keepdims=True)
+    deviations = found.cv - (shares * found.cv).sum(axis=1, keepdims=True)
+    whole = np.full((datasets, size + 1, size + 1), np.nan)
+    whole[:, :-1, :-1] = covariance * rates[:, :, np.newaxis] * rates[:, np.newaxis]
+    whole[:, -1, -1] = (shares * deviations**2).sum(axis=1)
+    columns = [
+        np.vstack([own.T, of_cv]) for own, of_cv in zip((rates, lower, upper), cv, strict=True)
+    ]
+    return np.array(columns), whole, ratio
+
+
+def _counts(block: RecoveryBlock) -> tuple[Floats, Flags]:
     """An empty margin would send a log to infinity, and then every cell gets a little."""
-    counts, cohorts = fates(data.banded, data.recovered), data.cohorts
-    older = np.cumsum(data.recovered.sum(axis=1) - data.recovered.sum(axis=0)[:cohorts])[:-1]
-    margins = (counts[:, :-1].sum(axis=1), counts[:, :cohorts].sum(axis=0), counts[:, -1], older)
-    if sparse := not all(margin.all() for margin in margins):
-        ages = np.arange(len(data.years)) - np.arange(cohorts)[:, np.newaxis]
-        counts[:, :-1] += np.triu(0.25 * 0.5 ** np.abs(ages))
-        counts[:, -1] += 0.5
-    return counts, sparse
+    counts, cohorts = block.fates(), block.cohorts
+    rows, columns = counts[..., :-1].sum(axis=2), counts[..., :cohorts].sum(axis=1)
+    older = np.cumsum(rows - columns, axis=1)[:, :-1]
+    sparse = ~np.hstack([rows, columns, counts[..., -1], older]).all(axis=1)
+    ages = np.arange(len(block.years)) - np.arange(cohorts)[:, np.newaxis]
+    counts[sparse, :, :-1] += np.triu(0.25 * 0.5 ** np.abs(ages))
+    counts[sparse, :, -1] += 0.5
+    return counts, np.asarray(sparse)
 
 
 def _log_prior(cv: Floats) -> Floats:
@@ -81,52 +133,10 @@ def _log_prior(cv: Floats) -> Floats:
     return np.asarray(np.log(density / (1 + (cv == 0))))
 
 
-def _pooled(found: Profile, years: int) -> tuple[Floats, Floats, Floats]:
-    """Each fit when log survival is normal about a common mean, as [spread, fit, ...].
-
-    It gives the shrunken logs, their covariance, and the log of the data's support for the spread.
-    """
-    contrasts = np.linalg.qr(np.diff(np.eye(found.logs.shape[1])[:years], axis=0).T)[0]
-    gaps, shared = found.logs @ contrasts, found.covariance @ contrasts
-    total = (
-        contrasts.T @ shared + np.multiply.outer(YEAR_SPREADS**2, np.eye(years - 1))[:, np.newaxis]
-    )
-    inverse = np.linalg.inv(total)
-    gain = shared @ inverse
-    surprise = np.einsum("fi,sfij,fj->sf", gaps, inverse, gaps) + np.linalg.slogdet(total)[1]
-    logs = found.logs - np.einsum("sfij,fj->sfi", gain, gaps)
-    return logs, found.covariance - gain @ shared.transpose(0, 2, 1), -surprise / 2
-
-
-def _averaged(
-    banded: Integers, cv: Floats, logs: Floats, covariance: Floats, log_weights: Floats
-) -> tuple[Floats, Floats]:
-    """The mean and covariance of the log rates, over a mixture of fits."""
-    weights = np.exp(log_weights - log_weights.max()).ravel()
-    weights /= weights.sum()
-    logs = _of_all_alive(banded, cv, logs).reshape(len(weights), -1)
-    mean = weights @ logs
-    within = np.tensordot(weights, covariance.reshape(-1, len(mean), len(mean)), 1)
-    return mean, within + (weights * (logs - mean).T) @ (logs - mean)
-
-
-def _of_all_alive(banded: Integers, cv: Floats, logs: Floats) -> Floats:
-    """Survival of new birds becomes Lee, Huang and Ou's S*, from the fitted numbers alive."""
-    ratios = np.array([moment_ratios(each, len(banded)) for each in cv.tolist()])
-    alike, result = np.zeros((*logs.shape[:2], len(banded))), logs.copy()
-    for year in range(len(banded) - 1):
-        alike[..., year] = banded[year]
-        cohorts = alike[..., year::-1]  # by age
-        now, then = ((cohorts * ratios[:, on : on + year + 1]).sum(axis=-1) for on in (0, 1))
-        result[..., year] += np.log(then / now)
-        alike *= np.exp(logs[..., year, np.newaxis])
-    return result
-
-
 FRAILTY = Estimator(
     "frailty",
     "Average survival when birds differ, by likelihood (our own; not peer-reviewed)",
-    fit,
+    fit_block,
     analytic=True,
     resampled=False,
     caveat="frailty is simstudy's own estimator, and is not peer-reviewed. It is never bootstrapped. Its "

@@ -1,16 +1,20 @@
 """The likelihood of a recovery array at each CV of survival, for the `frailty` estimator."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.estimates import NORMAL_QUANTILE, series
+from simstudy.core.estimates import NORMAL_QUANTILE, OK, series
+from simstudy.core.texts import Texts
 from simstudy.likelihood.problem import Output, Problem, make_problem
-from simstudy.likelihood.solution import Solution, solve
+from simstudy.likelihood.solution import solve
 from simstudy.likelihood.tape import Tape, exp
 from simstudy.models.recovery.likelihood import Frame, cell_chances
-from simstudy.numerics.arrays import Floats
+from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.distinct import kinds
 
 LARGEST_CV = 1.5
 FIRST_STEP = 0.125
@@ -19,13 +23,23 @@ FEWEST_POINTS = 6  # with more likelihood than that
 
 
 class Profile(NamedTuple):
-    """Fits at evenly spaced CVs, which span all that the data allow."""
+    """Some data sets' fits at evenly spaced CVs, which span all that each of them allows."""
 
+    datasets: Integers
     cv: Floats
     height: Floats
-    """The log-likelihood, less that at a CV of 0."""
+    """The log-likelihood less that at a CV of 0, as [data set, fit]."""
     logs: Floats
-    """Of survival in the year of banding and then of recovery, as [fit, parameter]."""
+    """Of survival in the year of banding and then of recovery, as [data set, fit, parameter]."""
+    covariance: Floats
+
+
+class _Fitted(NamedTuple):
+    """At one CV, by data set."""
+
+    done: Flags
+    height: Floats
+    logs: Floats
     covariance: Floats
 
 
@@ -61,32 +75,96 @@ def problem(frame: Frame, cv: float) -> Problem:
     return make_problem(tape, rows, outputs, frame.margins)
 
 
-def profile(frame: Frame, counts: Floats) -> Profile | str:
-    """The grid is halved about the peak until it resolves it. Text is the reason for a failure."""
-    fits: dict[float, Solution] = {}
-    low, high, step = 0.0, LARGEST_CV, FIRST_STEP
-    while True:
-        grid = np.arange(low, high + step / 2, step)
-        for cv in set(grid.tolist()) - fits.keys():
-            if isinstance(found := solve(problem(frame, cv), counts), str):
-                return found
-            fits[cv] = found
-        chosen = [fits[cv] for cv in grid.tolist()]
-        height = np.array([fit.log_likelihood for fit in chosen]) - fits[0].log_likelihood
-        likely = grid[height > height.max() - NEGLIGIBLE]
-        if len(likely) >= FEWEST_POINTS or step < 1e-5:
-            break
-        low, high, step = max(likely[0] - step, 0), min(likely[-1] + step, LARGEST_CV), step / 2
-    roots = np.array([fit.root for fit in chosen])
-    logs = np.array([fit.values[fit.problem.links] for fit in chosen])
-    return Profile(grid, height, logs, roots @ roots.transpose(0, 2, 1))
+def profiles(frame: Frame, counts: Floats) -> tuple[list[Profile], Texts]:
+    """Each data set's grid is halved about its peak until it resolves it. Those that end on the same
+    grid come together. Also gives each data set `ok`, or the reason for its failure."""
+    fitted: dict[float, _Fitted] = {}
+    outcome, finished = Texts.full(len(counts), OK), []
+    grids, step = {(0.0, LARGEST_CV): np.arange(len(counts))}, FIRST_STEP
+    while grids:
+        wanted = defaultdict(list)
+        for ends, datasets in grids.items():
+            for cv in _grid(ends, step):
+                wanted[cv].append(datasets)
+        for cv in sorted(wanted):
+            outcome = _fit_at(cv, np.concatenate(wanted[cv]), frame, counts, fitted, outcome)
+        narrower, solved = defaultdict(list), outcome.equals(OK)
+        for ends, datasets in grids.items():
+            datasets, grid = datasets[solved[datasets]], _grid(ends, step)
+            height = np.stack([fitted[cv].height[datasets] for cv in grid], axis=1)
+            height -= fitted[0].height[datasets, np.newaxis]
+            likely = height > height.max(axis=1, keepdims=True) - NEGLIGIBLE
+            resolved = (likely.sum(axis=1) >= FEWEST_POINTS) | (step < 1e-5)
+            if len(own := datasets[resolved]):
+                logs = np.stack([fitted[cv].logs[own] for cv in grid], axis=1)
+                covariance = np.stack([fitted[cv].covariance[own] for cv in grid], axis=1)
+                finished.append(Profile(own, np.array(grid), height[resolved], logs, covariance))
+            for ends_within, own in _about_peaks(
+                grid, step, likely[~resolved], datasets[~resolved]
+            ):
+                narrower[ends_within].append(own)
+        grids, step = {ends: np.concatenate(own) for ends, own in narrower.items()}, step / 2
+    return finished, outcome
 
 
-def most_likely_cv(found: Profile) -> tuple[float, float, float, float]:
+def _grid(ends: tuple[float, float], step: float) -> list[float]:
+    return list(np.arange(ends[0], ends[1] + step / 2, step).tolist())
+
+
+def _about_peaks(
+    grid: list[float], step: float, likely: Flags, datasets: Integers
+) -> Iterator[tuple[tuple[float, float], Integers]]:
+    """The range of each data set's likely CVs, with a step to spare on both sides."""
+    if len(datasets):
+        first, last = likely.argmax(axis=1), len(grid) - 1 - likely[:, ::-1].argmax(axis=1)
+        examples, kind = kinds(first, last)
+        for number, at in enumerate(examples):
+            ends = max(grid[first[at]] - step, 0.0), min(grid[last[at]] + step, LARGEST_CV)
+            yield ends, datasets[kind == number]
+
+
+def _fit_at(
+    cv: float,
+    datasets: Integers,
+    frame: Frame,
+    counts: Floats,
+    fitted: dict[float, _Fitted],
+    outcome: Texts,
+) -> Texts:
+    """Add what `fitted` lacks for these data sets. Returns the outcomes, with any new failure."""
+    if cv not in fitted:
+        shape = (len(counts), 2 * frame.cohorts - 1)
+        room = (np.zeros(len(counts)), np.empty(shape), np.empty((*shape, shape[1])))
+        fitted[cv] = _Fitted(np.zeros(len(counts), bool), *room)
+    own = fitted[cv]
+    datasets = datasets[(outcome.equals(OK) & ~own.done)[datasets]]
+    if not len(datasets):
+        return outcome
+    found = solve(problem(frame, cv), counts[datasets])
+    (roots,) = found.roots
+    own.done[datasets], own.height[datasets] = True, found.maxima.heights
+    with np.errstate(all="ignore"):
+        own.logs[datasets], own.covariance[datasets] = found.links.T, roots @ roots.mT
+    for reason in set(found.outcome.words) - {OK}:
+        failed = np.isin(range(len(counts)), datasets[found.outcome.equals(reason)])
+        outcome = outcome.replaced(failed, reason)
+    return outcome
+
+
+def most_likely_cv(found: Profile) -> Floats:
     """The CV at the peak, its 95% profile limits, and the likelihood ratio against a CV of 0."""
+    fine, basis = _spline(tuple(found.cv.tolist()))
+    height = (found.height[:, np.newaxis] @ basis)[:, 0]
+    top = height.max(axis=1)
+    inside = height >= top[:, np.newaxis] - NORMAL_QUANTILE**2 / 2
+    lowest, highest = fine[inside.argmax(axis=1)], fine[::-1][inside[:, ::-1].argmax(axis=1)]
+    return np.array([fine[height.argmax(axis=1)], lowest, highest, np.maximum(2 * top, 0.0)])
+
+
+@lru_cache(maxsize=64)
+def _spline(grid: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """Finely spaced CVs, and what a cubic spline in CV squared makes there of each grid point."""
     from scipy.interpolate import CubicSpline
 
-    fine = np.linspace(found.cv[0], found.cv[-1], 2001)
-    height = CubicSpline(found.cv**2, found.height)(fine**2)
-    inside = fine[height >= height.max() - NORMAL_QUANTILE**2 / 2]
-    return float(fine[height.argmax()]), inside[0], inside[-1], max(2 * float(height.max()), 0.0)
+    fine = np.linspace(grid[0], grid[-1], 2001)
+    return fine, np.ascontiguousarray(CubicSpline(np.square(grid), np.eye(len(grid)))(fine**2).T)

@@ -5,44 +5,56 @@ from dataclasses import replace
 import numpy as np
 
 from simstudy.core.contracts import Estimator, requiring
-from simstudy.core.estimates import Estimates, Refits
-from simstudy.models.recovery.data import Recoveries
-from simstudy.numerics.arrays import Floats, Stack
+from simstudy.core.fits import Covariance, Fits, Refits
+from simstudy.models.recovery.data import RecoveryBlock
+from simstudy.numerics.arrays import Floats
 
 
-def annual_only(estimator: Estimator[Recoveries]) -> Estimator[Recoveries]:
-    return requiring(estimator, lambda data: "needs intervals of 1" if data.intervals else None)
+def annual_only(estimator: Estimator[RecoveryBlock]) -> Estimator[RecoveryBlock]:
+    return requiring(estimator, lambda block: "needs intervals of 1" if block.intervals else None)
 
 
-def per_unit_time(estimator: Estimator[Recoveries]) -> Estimator[Recoveries]:
+def per_unit_time(estimator: Estimator[RecoveryBlock]) -> Estimator[RecoveryBlock]:
     """Model M1 holds for any intervals (section 8.5); its survival, which comes first, is rescaled."""
     own_refit = estimator.refit
     assert own_refit
 
-    def powers(data: Recoveries, size: int) -> Floats:
-        return np.reciprocal([*(data.intervals or ())[: data.cohorts - 1], *[1.0] * size][:size])
-
-    def fit(data: Recoveries) -> Estimates:
-        found = estimator.fit(data)
-        if not data.intervals:
-            return found
-        power, own_covariance = powers(data, len(found.estimate)), found.covariance
-        assert own_covariance
-        slope = power * np.where(found.estimate > 0, found.estimate, np.nan) ** (power - 1)
-        return found._replace(
-            estimate=found.estimate**power,
-            se=found.se * slope,
-            lower=found.lower**power,
-            upper=found.upper**power,
-            covariance=lambda: own_covariance() * np.outer(slope, slope),
+    def fit_block(block: RecoveryBlock) -> Fits:
+        fits = estimator.fit_block(block)
+        if not block.intervals:
+            return fits
+        power, own_covariance = _powers(block, len(fits.parameters)), fits.covariance
+        slope = power * np.float_power(
+            np.where(fits.estimate > 0, fits.estimate, np.nan), power - 1
         )
 
-    def refit(data: Recoveries, counts: Stack) -> Refits:
-        refits = own_refit(data, counts)
-        if not data.intervals:
+        def covariance() -> Covariance:
+            assert own_covariance
+            return [
+                (rows, values * slope[rows].T[:, :, np.newaxis] * slope[rows].T[:, np.newaxis])
+                for rows, values in own_covariance()
+            ]
+
+        return replace(
+            fits,
+            estimate=np.float_power(fits.estimate, power),
+            se=fits.se * slope,
+            lower=np.float_power(fits.lower, power),
+            upper=np.float_power(fits.upper, power),
+            covariance=covariance,
+        )
+
+    def refit(block: RecoveryBlock) -> Refits:
+        refits = own_refit(block)
+        if not block.intervals:
             return refits
-        return refits._replace(
-            values=refits.values ** powers(data, len(refits.values))[:, np.newaxis]
-        )
+        power = _powers(block, len(refits.values))
+        return refits._replace(values=np.float_power(refits.values, power))
 
-    return replace(estimator, fit=fit, refit=refit)
+    return replace(estimator, fit_block=fit_block, refit=refit)
+
+
+def _powers(block: RecoveryBlock, parameters: int) -> Floats:
+    lengths = np.ones((parameters, 1))
+    lengths[: block.cohorts - 1, 0] = (block.intervals or ())[: block.cohorts - 1]
+    return 1 / lengths

@@ -7,7 +7,7 @@ from simstudy.likelihood.labels import Label, parse_label
 from simstudy.likelihood.problem import Problem, make_problem
 from simstudy.likelihood.rates import Rates
 from simstudy.likelihood.tape import Tape, Value
-from simstudy.models.recovery.data import Recoveries
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.likelihood import Frame, cell_chances, maximum_likelihood
 
 FORMS = (("S", "f"), ("S", "r"))
@@ -23,10 +23,10 @@ HANDBOOK = {
 }
 
 
-def labelled(text: str, name: str | None = None, description: str = "") -> Estimator[Recoveries]:
+def labelled(text: str, name: str | None = None, description: str = "") -> Estimator[RecoveryBlock]:
     label = parse_label(text, FORMS)
     estimator = maximum_likelihood(name or label.text, description, partial(problem, label))
-    return requiring(estimator, lambda data: label.obstacle(data.groups))
+    return requiring(estimator, lambda block: label.obstacle(block.groups))
 
 
 @lru_cache(maxsize=64)

@@ -9,8 +9,10 @@ import numpy as np
 
 from simstudy.core.contracts import Estimator
 from simstudy.core.errors import counted
-from simstudy.core.estimates import Estimates, Parameter, Refits, series
-from simstudy.models.recovery.data import Recoveries
+from simstudy.core.estimates import Parameter, series
+from simstudy.core.fits import Fits, Refits
+from simstudy.core.texts import Texts
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.closed_form import (
     EMPTY_COHORT,
     EMPTY_DIAGONAL,
@@ -21,29 +23,32 @@ from simstudy.models.recovery.estimators.closed_form import (
     TOO_SHORT,
     all_finite,
     margins,
-    settle,
     statuses,
 )
-from simstudy.numerics.arrays import Codes, Floats, Integers, Stack
-from simstudy.numerics.compile import brief_kernel, kernel
+from simstudy.numerics.arrays import Codes, Floats, Stack
+from simstudy.numerics.compile import kernel
 
 
-def fit(data: Recoveries) -> Estimates:
-    cohorts = len(data.banded)
-    values, causes = _fit(data.stacked(), data.banded)
-    missing = np.full(len(values), np.nan)
-    status = (*statuses(values[:-1], causes[:-1]), REASONS[causes[-1]])  # a CV may exceed 1
-    notes: tuple[str, ...] = ()
-    if len(data.years) > cohorts:
-        notes = (
-            f"It is derived for equal banding and recovery years, so it used the first {cohorts} "
-            f"recovery years and left out the last {counted(len(data.years) - cohorts, 'year')}.",
-        )
-    return Estimates(parameters(cohorts), values, missing, missing, missing, status, notes)
+def fit_block(block: RecoveryBlock) -> Fits:
+    """A rate of 0 only reflects an empty margin, and is flagged."""
+    cohorts, later = block.cohorts, len(block.years) - block.cohorts
+    values, causes = _rates(block)
+    survival, recovery = slice(cohorts - 1), slice(cohorts - 1, -1)
+    causes[survival][values[survival] == 0] = NO_OLDER
+    causes[recovery][values[recovery] == 0] = EMPTY_YEAR
+    status = statuses(values, causes)
+    status.codes[-1] = causes[-1]  # a CV may exceed 1
+    note = (
+        f"It is derived for equal banding and recovery years, so it used the first {cohorts} "
+        f"recovery years and left out the last {counted(later, 'year')}."
+    )
+    fits = Fits.without_errors(parameters(cohorts), values, status)
+    return fits.noted(np.full(len(block), later > 0), note)
 
 
-def refit(data: Recoveries, counts: Stack) -> Refits:
-    return Refits(*rates(counts, data.banded), REASONS)
+def refit(block: RecoveryBlock) -> Refits:
+    values, causes = _rates(block)
+    return Refits(values, Texts(causes, REASONS))
 
 
 @lru_cache
@@ -51,31 +56,41 @@ def parameters(cohorts: int) -> tuple[Parameter, ...]:
     return (*series("S", cohorts - 1), *series("f", cohorts), Parameter("cv"))
 
 
+def _rates(block: RecoveryBlock) -> tuple[Floats, Codes]:
+    rows, columns, older = margins(block.counts, block.cohorts)
+    squared_cv = _squared_cv(block.counts)
+    survivors = _survivors(block.counts, block.banded, rows, older, squared_cv)
+    return _from_survivors(block.banded, rows, columns, survivors, squared_cv)
+
+
 @kernel
-def rates(counts: Stack, banded: Integers) -> tuple[Floats, Codes]:
+def _from_survivors(
+    banded: Floats, rows: Floats, columns: Floats, survivors: Floats, squared_cv: Floats
+) -> tuple[Floats, Codes]:
     """Survival by equation (9), then recovery rates, then the CV."""
-    cohorts, _, samples = counts.shape
-    rows, columns, older = margins(counts, cohorts)
-    squared_cv = _squared_cv(counts)
-    survivors = _survivors(counts, banded, rows, older, squared_cv)
+    cohorts, samples = banded.shape
     values = np.empty((2 * cohorts, samples))
     causes = np.zeros(values.shape, np.uint8)
+    alive = np.empty(samples)
     for year in range(cohorts):
-        now, column = survivors[year], columns[year]
+        now, column, released = survivors[year], columns[year], banded[year]
         recovery = values[cohorts - 1 + year]
-        released = np.float64(banded[year]) if banded[year] else np.nan
         for sample in range(samples):
-            recovery[sample] = column[sample] / (now[sample] + released)
+            alive[sample] = now[sample] + released[sample] if released[sample] else np.nan
+        for sample in range(samples):
+            recovery[sample] = column[sample] / alive[sample]
         _explain(recovery, causes[cohorts - 1 + year], banded, rows, year, year)
         if year < cohorts - 1:
             survival, then = values[year], survivors[year + 1]
             for sample in range(samples):
-                survival[sample] = then[sample] / (now[sample] + released)
+                survival[sample] = then[sample] / alive[sample]
             _explain(survival, causes[year], banded, rows, year, year + 1)
-    cv = values[-1]
+    cv, cause = values[-1], causes[-1]
     for sample in range(samples):
         cv[sample] = np.sqrt(squared_cv[sample])
-    settle(cv, causes[-1], EMPTY_DIAGONAL if cohorts > 2 else TOO_SHORT)
+    for sample in range(0 if all_finite(cv) else samples):
+        if np.isnan(cv[sample]):
+            cause[sample] = EMPTY_DIAGONAL if cohorts > 2 else TOO_SHORT
     return values, causes
 
 
@@ -95,7 +110,7 @@ def _squared_cv(counts: Stack) -> Floats:
 
 @kernel
 def _survivors(
-    counts: Stack, banded: Integers, rows: Floats, older: Floats, squared_cv: Floats
+    counts: Stack, banded: Floats, rows: Floats, older: Floats, squared_cv: Floats
 ) -> Floats:
     """Surviving banded birds before each release; equation (5) without its remainder.
 
@@ -109,10 +124,10 @@ def _survivors(
     for r in range(cohorts - 2, -1, -1):
         lag, direct, Se = counts[r, r + 1], counts[r + 1, r + 1], step[r]
         later, here = after[r + 1], after[r]
-        N, per_bird = banded[r], 1 / np.float64(banded[r + 1])
+        N, next_N = banded[r], banded[r + 1]
         for s in range(samples):
-            f = direct[s] * per_bird
-            Se[s] = lag[s] / (N * f)
+            f = direct[s] * (1 / next_N[s])
+            Se[s] = lag[s] / (N[s] * f)
             plain[s] = Se[s] * (f + plain[s])
             here[s] = plain[s] + Se[s] * later[s]
     survivors = np.zeros((cohorts, samples))
@@ -121,27 +136,30 @@ def _survivors(
     for r in range(1, cohorts):
         Se, earlier_N = step[r - 1], banded[r - 1]
         for s in range(samples):
-            plain[s] = (plain[s] + earlier_N) * Se[s]
+            plain[s] = (plain[s] + earlier_N[s]) * Se[s]
             before[s] = before[s] * Se[s] + plain[s]
         N, R, Z, here, out = banded[r], rows[r], older[r], after[r], survivors[r]
         last = r == cohorts - 1
         for s in range(samples):
             g = 0.0 if last | (squared_cv[s] == 0) else squared_cv[s] * before[s] * here[s]
-            number = N * (Z[s] - g) / R[s]
+            number = N[s] * (Z[s] - g) / R[s]
             out[s] = number if abs(number) < np.inf else np.nan
     return survivors
 
 
 @kernel
 def _explain(
-    values: Floats, causes: Codes, banded: Integers, rows: Floats, first: int, last: int
+    values: Floats, causes: Codes, banded: Floats, rows: Floats, first: int, last: int
 ) -> None:
     """Give each failed value its cause, from the cohorts `first` to `last` that it rests on."""
     for sample in range(0 if all_finite(values) else len(values)):
         if np.isfinite(values[sample]):
             continue
         values[sample] = np.nan
-        if banded.min() == 0:
+        unbanded = False
+        for cohort in range(len(banded)):
+            unbanded |= banded[cohort, sample] == 0
+        if unbanded:
             causes[sample] = NO_BANDING
         elif rows[first, sample] * rows[last, sample] == 0:
             causes[sample] = EMPTY_COHORT
@@ -149,21 +167,9 @@ def _explain(
             causes[sample] = EMPTY_DIAGONAL
 
 
-@brief_kernel
-def _fit(counts: Stack, banded: Integers) -> tuple[Floats, Codes]:
-    """One data set's estimates. A rate of 0 only reflects an empty margin, and is flagged."""
-    cohorts = len(banded)
-    stacked_values, stacked_causes = rates(counts, banded)
-    values, causes = stacked_values.ravel(), stacked_causes.ravel()
-    for position in range(2 * cohorts - 1):
-        if values[position] == 0:
-            causes[position] = NO_OLDER if position < cohorts - 1 else EMPTY_YEAR
-    return values, causes
-
-
 LEE_HUANG_OU = Estimator(
     "lee-huang-ou",
     "Average survival when birds differ, and the CV (Lee, Huang and Ou 2004)",
-    fit,
+    fit_block,
     refit,
 )

@@ -1,144 +1,136 @@
 """Model M1 in closed form: Seber's (1970) estimator, and Brownie et al.'s (1985) adjustment."""
 
-from functools import lru_cache, partial
+from functools import partial
+from itertools import product
 
 import numpy as np
 
 from simstudy.core.contracts import Estimator
-from simstudy.core.estimates import NORMAL_QUANTILE, Estimates, Parameter, Refits, series
-from simstudy.models.recovery.data import Recoveries
+from simstudy.core.estimates import NORMAL_QUANTILE, series
+from simstudy.core.fits import Covariance, Fits, Refits
+from simstudy.core.texts import Texts
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.closed_form import (
     EMPTY_COHORT,
     EMPTY_YEAR,
+    FINE,
     NO_BANDING,
     NO_OLDER,
     REASONS,
+    all_finite,
     margins,
-    settle,
     statuses,
 )
-from simstudy.numerics.arrays import Codes, Floats, Integers, Stack
-from simstudy.numerics.compile import brief_kernel, kernel
+from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.compile import kernel
 
 
-def fit(data: Recoveries, adjustment: float) -> Estimates:
-    counts = data.stacked()
-    values, se, lower, upper, causes = _fit(counts, data.banded, adjustment)
-    names, status = parameters(len(data.banded)), statuses(values, causes)
-    return Estimates(
-        names,
+def fit_block(block: RecoveryBlock, adjustment: float) -> Fits:
+    """With the handbook's variances and Wald intervals.
+
+    An empty margin leaves a variance undefined, and the estimate, if there is one, is flagged.
+    """
+    N, (R, C, Z) = block.banded, margins(block.counts, len(block.years))
+    C = C[: block.cohorts]
+    values, causes = rates(N, R, C, Z, adjustment)
+    with np.errstate(all="ignore"):
+        of_cohort, of_total = 1 / R - 1 / N, 1 / (R + Z)
+        of_survival = of_cohort[:-1] + (of_cohort[1:] + 1 / Z[1:]) - of_total[:-1]
+        squared_cv = np.vstack([of_survival, of_cohort + 1 / C - of_total])
+        se = values * np.sqrt(np.maximum(squared_cv, 0))
+    if (undefined := ~np.isfinite(squared_cv)).any():
+        no_survival = np.where(R[:-1] * R[1:] == 0, EMPTY_COHORT, NO_OLDER)
+        why = np.vstack([no_survival, np.where(R == 0, EMPTY_COHORT, EMPTY_YEAR)])
+        np.copyto(causes, why, "unsafe", where=undefined & (causes == FINE))
+        se[undefined] = np.nan
+    reach = NORMAL_QUANTILE * se
+    return Fits(
+        series("S", block.cohorts - 1) + series("f", block.cohorts),
         values,
         se,
-        lower,
-        upper,
-        status,
-        covariance=partial(covariance, counts, data.banded, values),
+        np.maximum(values - reach, 0),
+        values + reach,
+        statuses(values, causes),
+        covariance=partial(_covariance, N, R, C, Z, values),
     )
 
 
-@brief_kernel
-def covariance(counts: Stack, banded: Integers, values: Floats) -> Floats:
+def refit(block: RecoveryBlock, adjustment: float) -> Refits:
+    values, causes = rates(block.banded, *margins(block.counts, len(block.years)), adjustment)
+    return Refits(values, Texts(causes, REASONS))
+
+
+def _covariance(N: Floats, R: Floats, C: Floats, Z: Floats, values: Floats) -> Covariance:
     """The handbook's covariances, by the delta method.
 
     Each estimate is a product of independent binomial shares: R / N of one or two cohorts, and
     C / T of a year or its complement. So each share adds to a few covariances.
     """
-    cohorts, years, _ = counts.shape
-    rows, columns, older = margins(counts, years)
-    result = np.zeros((len(values), len(values)))
-    for i in range(cohorts):
-        R, C, T = rows[i, 0], columns[i, 0], rows[i, 0] + older[i, 0]
-        by_cohort = np.sqrt(1 / R - 1 / np.float64(banded[i]))
-        f, S, earlier_S = cohorts - 1 + i, i if i < cohorts - 1 else -1, i - 1
-        places = (f, S, earlier_S)
-        of_cohort = (by_cohort, by_cohort, -by_cohort)
-        of_year = (np.sqrt(1 / C - 1 / T), -np.sqrt(1 / (T - C) - 1 / T), 0.0)
-        for a in range(3):
-            for b in range(3):
-                if places[a] >= 0 and places[b] >= 0:
-                    shared = of_cohort[a] * of_cohort[b] + (
-                        of_year[a] * of_year[b] if max(a, b) < 2 else 0
-                    )
-                    part = shared * values[places[a]] * values[places[b]]
-                    result[places[a], places[b]] += part if np.isfinite(part) else np.nan
-    return result
-
-
-def refit(data: Recoveries, counts: Stack, adjustment: float) -> Refits:
-    return Refits(*rates(counts, data.banded, len(data.years), adjustment), REASONS)
-
-
-@lru_cache
-def parameters(cohorts: int) -> tuple[Parameter, ...]:
-    return series("S", cohorts - 1) + series("f", cohorts)
+    cohorts, T = len(N), R + Z
+    result = np.zeros((len(values), *values.shape))
+    every, earlier = np.arange(cohorts), np.arange(cohorts - 1)
+    with np.errstate(all="ignore"):
+        by_cohort, no_part = np.sqrt(1 / R - 1 / N), np.zeros_like(N)
+        # For f, S and the year before's S: the years, the estimate's position less the year, and
+        # its relative error by each share.
+        roles = (
+            (every, cohorts - 1, by_cohort, np.sqrt(1 / C - 1 / T)),
+            (earlier, 0, by_cohort, -np.sqrt(1 / (T - C) - 1 / T)),
+            (earlier + 1, -1, -by_cohort, no_part),
+        )
+        for one, other in product(roles, repeat=2):
+            years = np.intersect1d(one[0], other[0])
+            shared = one[2][years] * other[2][years]
+            if one[3] is not no_part and other[3] is not no_part:
+                shared += one[3][years] * other[3][years]
+            rows, columns = years + one[1], years + other[1]
+            part = shared * values[rows] * values[columns]
+            result[rows, columns] += np.where(np.isfinite(part), part, np.nan)
+    return [(np.arange(len(values)), result.transpose(2, 0, 1))]
 
 
 @kernel
-def rates(counts: Stack, banded: Integers, years: int, adjustment: float) -> tuple[Floats, Codes]:
+def rates(
+    banded: Floats, rows: Floats, columns: Floats, older: Floats, adjustment: float
+) -> tuple[Floats, Codes]:
     """Survival, then recovery rates. An adjustment of 1 removes nearly all of the bias in survival."""
-    cohorts, _, samples = counts.shape
-    rows, columns, older = margins(counts, years)
+    cohorts, samples = banded.shape
     values = np.empty((2 * cohorts - 1, samples))
     causes = np.zeros(values.shape, np.uint8)
     for i in range(cohorts):
         N, R, C, Z = banded[i], rows[i], columns[i], older[i]
         f = values[cohorts - 1 + i]
         for s in range(samples):
-            f[s] = R[s] * C[s] / (N * (R[s] + Z[s]))
-        settle(f, causes[cohorts - 1 + i], EMPTY_COHORT if N else NO_BANDING)
+            f[s] = R[s] * C[s] / (N[s] * (R[s] + Z[s]))
+        _settle(f, causes[cohorts - 1 + i], N, N)
         if i == cohorts - 1:
             break
-        S, next_R, next_Z = values[i], rows[i + 1], older[i + 1]
-        next_N = banded[i + 1] + adjustment if banded[i + 1] else np.nan
+        S, next_N, next_R, next_Z = values[i], banded[i + 1], rows[i + 1], older[i + 1]
         for s in range(samples):
-            S[s] = R[s] * next_Z[s] * next_N / (N * (R[s] + Z[s]) * (next_R[s] + adjustment))
-        settle(S, causes[i], EMPTY_COHORT if N and banded[i + 1] else NO_BANDING)
+            released = next_N[s] + adjustment if next_N[s] else np.nan
+            S[s] = R[s] * next_Z[s] * released / (N[s] * (R[s] + Z[s]) * (next_R[s] + adjustment))
+        _settle(S, causes[i], N, next_N)
     return values, causes
 
 
-@brief_kernel
-def _fit(
-    counts: Stack, banded: Integers, adjustment: float
-) -> tuple[Floats, Floats, Floats, Floats, Codes]:
-    """One data set's estimates, with the handbook's variances and Wald intervals.
-
-    An empty margin leaves a variance undefined, and the estimate, if there is one, is flagged.
-    """
-    cohorts, years, _ = counts.shape
-    stacked_values, stacked_causes = rates(counts, banded, years, adjustment)
-    values, causes = stacked_values.ravel(), stacked_causes.ravel()
-    rows, columns, older = margins(counts, years)
-    N, R, C, Z = banded, rows.ravel(), columns.ravel(), older.ravel()
-    se, lower, upper = np.empty(len(values)), np.empty(len(values)), np.empty(len(values))
-    for position in range(len(values)):
-        if position < cohorts - 1:
-            i = position
-            extra = 1 / R[i + 1] - 1 / np.float64(N[i + 1]) + 1 / Z[i + 1]
-            cause = EMPTY_COHORT if R[i] * R[i + 1] == 0 else NO_OLDER
-        else:
-            i = position - (cohorts - 1)
-            extra = 1 / C[i]
-            cause = EMPTY_COHORT if R[i] == 0 else EMPTY_YEAR
-        squared_cv = 1 / R[i] - 1 / np.float64(N[i]) + extra - 1 / (R[i] + Z[i])
-        se[position] = values[position] * np.sqrt(max(squared_cv, 0.0))
-        if not np.isfinite(squared_cv):
-            se[position] = np.nan
-            causes[position] = causes[position] or cause
-        reach = NORMAL_QUANTILE * se[position]
-        lower[position] = 0 if reach > values[position] else values[position] - reach
-        upper[position] = values[position] + reach
-    return values, se, lower, upper, causes
+@kernel
+def _settle(values: Floats, causes: Codes, banded: Floats, next_banded: Floats) -> None:
+    """Turn what is not finite into NaN, with its cause in the two cohorts that it rests on."""
+    for sample in range(0 if all_finite(values) else len(values)):
+        if not np.isfinite(values[sample]):
+            values[sample] = np.nan
+            causes[sample] = EMPTY_COHORT if banded[sample] and next_banded[sample] else NO_BANDING
 
 
 SEBER = Estimator(
     "seber",
     "Survival and recovery by year, in closed form (Seber 1970)",
-    partial(fit, adjustment=0.0),
+    partial(fit_block, adjustment=0.0),
     partial(refit, adjustment=0.0),
 )
 BROWNIE = Estimator(
     "brownie",
     "Seber's estimator, adjusted for bias (Brownie et al. 1985)",
-    partial(fit, adjustment=1.0),
+    partial(fit_block, adjustment=1.0),
     partial(refit, adjustment=1.0),
 )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simstudy.models.removal.data import RemovalBlock
 from simstudy.models.removal.estimators.recipe import NO_CATCH, NO_DECLINE, Recipe, blank, total
 from simstudy.models.removal.estimators.variance import constant_chance_errors
 from simstudy.numerics.arrays import Codes, Floats
@@ -10,11 +11,16 @@ from simstudy.numerics.compile import kernel
 MOST_DOUBLINGS = 45
 
 
+def sizes(block: RemovalBlock) -> tuple[Floats, Codes]:
+    values, causes = blank(2, len(block))
+    _search(block.animals, values, causes)
+    return values, causes
+
+
 @kernel
-def sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
+def _search(catches: Floats, values: Floats, causes: Codes) -> None:
     """The smallest whole N past which the weighted likelihood falls, and the p that goes with it."""
-    values, causes = blank(2, len(catches))
-    passes = len(effort)
+    passes = catches.shape[1]
     for at in range(len(catches)):
         removed, spared = total(catches[at]), 0.0
         for sample in range(passes):
@@ -30,7 +36,6 @@ def sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
             reach /= 2
             low += reach if _still_rising(low + reach, removed, spared, passes) else 0
         values[0, at], values[1, at] = low + 1, removed / (passes * (low + 1) - spared)
-    return values, causes
 
 
 @kernel
@@ -43,8 +48,8 @@ def _still_rising(size: float, removed: float, spared: float, passes: int) -> bo
     return bool(gain >= loss * (1 - 1e-14))
 
 
-def errors(catch: Floats, effort: Floats, values: Floats) -> Floats:
-    return constant_chance_errors(values[0], values[1], len(catch))
+def errors(block: RemovalBlock, values: Floats) -> Floats:
+    return constant_chance_errors(values[0], values[1], block.passes)
 
 
 CARLE_STRUB = Recipe(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from simstudy.models.removal.data import ROUNDING, RemovalBlock
 from simstudy.models.removal.estimators.recipe import (
     EMPTY_FIRST,
     NO_DECLINE,
-    ROUNDING,
     Recipe,
     blank,
 )
@@ -14,11 +14,10 @@ from simstudy.numerics.compile import kernel
 
 
 @kernel
-def all_sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
+def all_sizes(catches: Floats, effort: Floats, values: Floats, causes: Codes) -> None:
     """Equations (2.13), (2.23) and (2.22), then the CV of (2.18)."""
-    values, causes = blank(4, len(catches))
     for at in range(len(catches)):
-        u, e = catches[at], effort
+        u, e = catches[at], effort[at]
         # Each sum of (2.22) is kept twice. A catch of 0 has infinite weight, so if there is one,
         # the limit is the ratio over those passes alone.
         removed = spent = plain = extra = 0.0
@@ -49,12 +48,12 @@ def all_sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
         values[0, at], values[1, at] = plain, plain + extra * squared_cv
         values[2, at] = (by_catch + by_cv * squared_cv) / by_coverage
         values[3, at] = np.sqrt(squared_cv)
-    return values, causes
 
 
 def _recipe(*rows: int) -> Recipe:
-    def sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
-        values, causes = all_sizes(catches, effort)
+    def sizes(block: RemovalBlock) -> tuple[Floats, Codes]:
+        values, causes = blank(4, len(block))
+        all_sizes(block.animals, block.effort, values, causes)
         return values[list(rows)], causes
 
     return Recipe(sizes, ("N", "cv")[: len(rows)])

@@ -16,53 +16,95 @@ from simstudy.models.removal.estimators.recipe import (
     total,
 )
 from simstudy.models.removal.links import LOGISTIC, MULTIPLICATIVE
-from simstudy.numerics.arrays import Floats
+from simstudy.numerics.arrays import Codes, Floats
 from simstudy.numerics.compile import kernel
 
 MLE, MQLE, UNCONDITIONAL = range(3)
 SMALLEST, LARGEST = 1e-6, 1 - 1e-10
 TOLERANCE = 1e-12
 MOST_STEPS = 200
+TOGETHER = 64
+
+
+Roots = tuple[Floats, Floats, Codes]
+"""Each series' N, its capture probabilities as [series, pass], and its cause."""
 
 
 @kernel
-def solve(
-    method: int, link: int, catch: Floats, effort: Floats, earlier: float, chances: Floats
-) -> tuple[float, int]:
-    """N and its cause, leaving each pass's capture probability in `chances`.
+def solve(method: int, link: int, catches: Floats, efforts: Floats, earlier: Floats) -> Roots:
+    """`earlier` animals were removed before these passes, with probabilities of their own, and are
+    not counted in N.
 
-    `effort` is scaled to a maximum of 1. `earlier` animals were removed before these passes, with
-    probabilities of their own, and are not counted in N. The search is false position with Anderson
-    and Bjorck's weights, and bisects whenever three steps fail to halve the bracket.
+    The search is false position with Anderson and Bjorck's weights, and bisects whenever three steps
+    fail to halve the bracket. Many series step together, since the processor can then work on one
+    while it waits for another's divisions and logarithms.
     """
-    removed = total(catch)
-    if removed == 0:
-        return np.nan, NO_CATCH
-    low, high, below, above = SMALLEST, LARGEST, np.nan, np.inf
-    x, previous, side, width = 0.3, 0.0, 0, 1.0
-    for step in range(MOST_STEPS):
-        value, size = _equation(method, link, catch, effort, earlier, x, chances)
-        if value < 0:
-            above *= _weight(value, below) if side < 0 else 1
-            low, below, side = x, value, -1
-        elif x == SMALLEST:
-            return np.nan, NO_DECLINE
-        else:
-            below *= _weight(value, above) if side > 0 else 1
-            high, above, side = x, value, 1
-        settled = abs(x - previous) < TOLERANCE * x and np.isfinite(above)
-        if value == 0 or settled or high - low < TOLERANCE * high:
-            on_bound = size <= removed * (1 + 1e-8)
-            return (removed, ON_BOUND) if on_bound else (size, FINE)
-        previous, slow = x, step % 3 == 2 and high - low > width / 2 and step > 6
-        width = high - low if step % 3 == 2 else width
-        if np.isnan(below):  # no x is known to be too small yet
-            x = x / 3 if x > 1e-3 else SMALLEST
-        elif slow or np.isinf(above):
-            x = (low + high) / 2
-        else:
-            x = low + (high - low) * below / (below - above)
-    return np.nan, UNCONVERGED
+    series, passes = catches.shape
+    sizes, chances, causes = (
+        np.empty(series),
+        np.zeros((series, passes)),
+        np.empty(series, np.uint8),
+    )
+    effort, searches = np.empty((TOGETHER, passes)), np.empty((TOGETHER, 8))
+    active, found = np.empty(TOGETHER, np.int64), np.empty((TOGETHER, 2))
+    for first in range(0, series, TOGETHER):
+        count = 0
+        for lane in range(min(TOGETHER, series - first)):
+            at, removed, greatest = first + lane, 0.0, 0.0
+            for k in range(passes):
+                removed, greatest = removed + catches[at, k], max(greatest, efforts[at, k])
+            for k in range(passes):
+                effort[lane, k] = efforts[at, k] / greatest
+            sizes[at], causes[at] = np.nan, UNCONVERGED if removed else NO_CATCH
+            searches[lane] = SMALLEST, LARGEST, np.nan, np.inf, 0.3, 0.0, 0.0, 1.0
+            active[count] = lane
+            count += removed != 0
+        for step in range(MOST_STEPS):
+            if count == 0:
+                break
+            for lane in active[:count]:
+                at = first + lane
+                found[lane, 0], found[lane, 1] = _equation(
+                    method,
+                    link,
+                    catches[at],
+                    effort[lane],
+                    earlier[at],
+                    searches[lane, 4],
+                    chances[at],
+                )
+            going = 0
+            for lane in active[:count]:
+                at, value, size = first + lane, found[lane, 0], found[lane, 1]
+                low, high, below, above, x, previous, side, width = searches[lane]
+                if value < 0:
+                    above *= _weight(value, below) if side < 0 else 1
+                    low, below, side = x, value, -1.0
+                elif x == SMALLEST:
+                    causes[at] = NO_DECLINE
+                    continue
+                else:
+                    below *= _weight(value, above) if side > 0 else 1
+                    high, above, side = x, value, 1.0
+                settled = abs(x - previous) < TOLERANCE * x and np.isfinite(above)
+                if value == 0 or settled or high - low < TOLERANCE * high:
+                    removed = total(catches[at])
+                    on_bound = size <= removed * (1 + 1e-8)
+                    sizes[at], causes[at] = (removed, ON_BOUND) if on_bound else (size, FINE)
+                    continue
+                previous, slow = x, step % 3 == 2 and high - low > width / 2 and step > 6
+                width = high - low if step % 3 == 2 else width
+                if np.isnan(below):  # no x is known to be too small yet
+                    x = x / 3 if x > 1e-3 else SMALLEST
+                elif slow or np.isinf(above):
+                    x = (low + high) / 2
+                else:
+                    x = low + (high - low) * below / (below - above)
+                searches[lane] = low, high, below, above, x, previous, side, width
+                active[going] = lane
+                going += 1
+            count = going
+    return sizes, chances, causes
 
 
 @kernel

@@ -5,62 +5,88 @@ The first model that fits is used or, if none does, the one that comes nearest.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from simstudy.models.removal.data import RemovalBlock
 from simstudy.models.removal.estimators.equations import UNCONDITIONAL, solve
 from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
     POOR_FIT,
     Recipe,
-    blank,
     declines,
-    total,
 )
 from simstudy.models.removal.estimators.variance import constant_chance_errors
 from simstudy.models.removal.links import MULTIPLICATIVE
-from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.arrays import Codes, Floats, Integers, ordered_sum
 from simstudy.numerics.compile import kernel
 
 GOOD_FIT, BAD_FIT = 0.20, 0.05
 
 
-@kernel
-def sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
-    values, causes = blank(1, len(catches))
-    for at in range(len(catches)):
-        values[0, at], _, _, causes[at] = select(catches[at])
-    return values, causes
+class Choice(NamedTuple):
+    """The model that each series gets."""
+
+    size: Floats
+    free: Integers
+    """The passes with their own probability."""
+    chance: Floats
+    """What the rest share."""
+    causes: Codes
 
 
-def errors(catch: Floats, effort: Floats, values: Floats) -> Floats:
-    size, free, chance, _ = select(catch)
-    return constant_chance_errors(size - catch[:free].sum(), chance, len(catch) - free)[:1]
+def sizes(block: RemovalBlock) -> tuple[Floats, Codes]:
+    chosen = select(block.animals)
+    return chosen.size[np.newaxis], chosen.causes
 
 
-@kernel
-def select(catch: Floats) -> tuple[float, int, float, int]:
-    """N, the passes with their own probability, the probability that the rest share, and a cause."""
-    best, best_fit = (np.nan, 0, np.nan, NO_DECLINE), -1.0
-    for free in range(len(catch) - 2):
-        later, earlier = catch[free:], total(catch[:free])
-        chances, ones = np.empty(len(later)), np.ones(len(later))
-        if not declines(later, ones):
-            continue
-        left, cause = solve(UNCONDITIONAL, MULTIPLICATIVE, later, ones, earlier, chances)
-        if np.isnan(left):
-            continue
-        statistic, expected = 0.0, left * chances[0]
-        for caught in later:
-            statistic += (caught - expected) ** 2 / expected if expected else 0
-            expected *= 1 - chances[0]
-        fit = chi_square_tail(statistic, len(later) - 2)
-        if fit > best_fit:
-            best_fit = fit
-            best = earlier + left, free, chances[0], POOR_FIT if fit < BAD_FIT else cause
-        if fit > GOOD_FIT:
-            break
+def errors(block: RemovalBlock, values: Floats) -> Floats:
+    chosen, se = select(block.animals), np.full(values.shape, np.nan)
+    for free in np.unique(chosen.free).tolist():
+        own = chosen.free == free
+        left = chosen.size[own] - ordered_sum(block.animals[own, :free].T)
+        se[0, own] = constant_chance_errors(left, chosen.chance[own], block.passes - free)[0]
+    return se
+
+
+def select(catches: Floats) -> Choice:
+    series, passes = catches.shape
+    size, chance = np.full((2, series), np.nan)
+    best = Choice(size, np.zeros(series, np.int64), chance, np.full(series, NO_DECLINE, np.uint8))
+    best_fit = np.full(series, -1.0)
+    for free in range(passes - 2):
+        unsettled = np.flatnonzero(best_fit <= GOOD_FIT)
+        own = catches.take(unsettled, axis=0)
+        later, earlier = np.ascontiguousarray(own[:, free:]), ordered_sum(own[:, :free].T)
+        effort = np.ones(later.shape)
+        left, chances, causes = solve(UNCONDITIONAL, MULTIPLICATIVE, later, effort, earlier)
+        fit = _fits(later, left, chances)
+        better = declines(later, effort) & (fit > best_fit[unsettled])
+        at = unsettled[better]
+        best.size[at], best.free[at], best.chance[at] = (
+            (earlier + left)[better],
+            free,
+            chances[better, 0],
+        )
+        best_fit[at], best.causes[at] = (
+            fit[better],
+            np.where(fit < BAD_FIT, POOR_FIT, causes)[better],
+        )
     return best
+
+
+@kernel
+def _fits(catches: Floats, sizes: Floats, chances: Floats) -> Floats:
+    """Each series' p for Pearson's chi-square; NaN if it has no size."""
+    fits = np.empty(len(catches))
+    for at in range(len(catches)):
+        statistic, expected = 0.0, sizes[at] * chances[at, 0]
+        for sample in range(catches.shape[1]):
+            statistic += (catches[at, sample] - expected) ** 2 / expected if expected else 0
+            expected *= 1 - chances[at, 0]
+        fits[at] = chi_square_tail(statistic, catches.shape[1] - 2)
+    return fits
 
 
 @kernel

@@ -4,50 +4,48 @@ from functools import partial
 
 import numpy as np
 
-from simstudy.models.removal.estimators.equations import MLE, MQLE, UNCONDITIONAL, solve
-from simstudy.models.removal.estimators.recipe import TOO_FEW_FOR_LOGISTIC, Recipe, blank, equal
+from simstudy.models.removal.data import RemovalBlock
+from simstudy.models.removal.estimators.equations import MLE, MQLE, UNCONDITIONAL, Roots, solve
+from simstudy.models.removal.estimators.recipe import TOO_FEW_FOR_LOGISTIC, Recipe, blank
 from simstudy.models.removal.estimators.variance import standard_errors
 from simstudy.models.removal.links import LINKS, LOGISTIC, MULTIPLICATIVE, POISSON
 from simstudy.numerics.arrays import Codes, Floats
-from simstudy.numerics.compile import kernel
 
 
-def sizes(method: int, link: int, catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
+def sizes(method: int, link: int, block: RemovalBlock) -> tuple[Floats, Codes]:
     """N, and the capture probability on the first pass."""
-    link = _link(link, effort)
-    if link == LOGISTIC and len(effort) < 3:
-        values, causes = blank(2, len(catches))
+    if _link(link, block) == LOGISTIC and block.passes < 3:
+        values, causes = blank(2, len(block))
         return values, causes + np.uint8(TOO_FEW_FOR_LOGISTIC)
-    return _sizes(method, link, catches, effort / effort.max())
+    size, chances, causes = _solved(method, link, block)
+    return np.array([size, np.where(np.isnan(size), np.nan, chances[:, 0])]), causes
 
 
-def errors(method: int, link: int, catch: Floats, effort: Floats, values: Floats) -> Floats:
-    link, effort, p = _link(link, effort), effort / effort.max(), np.empty(len(catch))
-    solve(method, link, catch, effort, 0.0, p)
-    if p.max() > 1 - 1e-8:
-        return np.full(2, np.nan)
+def errors(method: int, link: int, block: RemovalBlock, values: Floats) -> Floats:
+    if np.isnan(values[0]).all():
+        return np.full(values.shape, np.nan)
+    p = _solved(method, link, block)[1].T
+    effort = (block.effort / block.effort.max(axis=1, keepdims=True)).T
     gradients = {
         MULTIPLICATIVE: [effort],
         POISSON: [effort * (1 - p)],
         LOGISTIC: [p * (1 - p), effort * p * (1 - p)],
     }
-    return standard_errors(values[0], p, np.array(gradients[link]))
+    se = standard_errors(values[0], p, np.array(gradients[_link(link, block)]))
+    return np.where(p.max(axis=0) > 1 - 1e-8, np.nan, se)
 
 
-def _link(link: int, effort: Floats) -> int:
+def _link(link: int, block: RemovalBlock) -> int:
     """With equal effort, every link is the same model."""
-    return MULTIPLICATIVE if equal(effort) else link
+    return MULTIPLICATIVE if block.equal_effort else link
 
 
-@kernel
-def _sizes(method: int, link: int, catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
-    values, causes = blank(2, len(catches))
-    chances = np.empty(len(effort))
-    for at in range(len(catches)):
-        values[0, at], causes[at] = solve(method, link, catches[at], effort, 0.0, chances)
-        if not np.isnan(values[0, at]):
-            values[1, at] = chances[0]
-    return values, causes
+def _solved(method: int, link: int, block: RemovalBlock) -> Roots:
+    key = (method, _link(link, block))
+    if key not in block.solved:
+        block.solved[key] = solve(*key, block.animals, block.effort, np.zeros(len(block)))
+    roots: Roots = block.solved[key]
+    return roots
 
 
 def _recipe(method: int, link: int) -> Recipe:

@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from simstudy.models.removal.data import RemovalBlock
 from simstudy.models.removal.estimators.recipe import Recipe
-from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.arrays import Codes, Floats, ordered_sum
 
 
-def sizes(catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
+def sizes(block: RemovalBlock) -> tuple[Floats, Codes]:
     """The number removed, with the last catch counted once for each pass."""
-    size = catches.sum(axis=1) + (len(effort) - 1) * catches[:, -1]
-    return size[np.newaxis], np.zeros(len(catches), np.uint8)
+    catches = block.animals
+    size = ordered_sum(catches.T) + (block.passes - 1) * catches[:, -1]
+    return size[np.newaxis], np.zeros(len(block), np.uint8)
 
 
-def errors(catch: Floats, effort: Floats, values: Floats) -> Floats:
-    return np.sqrt([len(catch) * (len(catch) - 1) * catch[-1]])
+def errors(block: RemovalBlock, values: Floats) -> Floats:
+    return np.sqrt([block.passes * (block.passes - 1) * block.animals[:, -1]])
 
 
 JACKKNIFE = Recipe(sizes, errors=errors, needs_equal_effort=True).estimator(

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from simstudy.models.removal.data import ROUNDING, RemovalBlock
 from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
-    ROUNDING,
     ZERO_CATCH,
     Recipe,
     blank,
@@ -18,12 +18,17 @@ from simstudy.numerics.compile import kernel
 ON_CATCH, ON_EFFORT, ON_UNITS_OF_EFFORT = range(3)
 
 
+def sizes(form: int, block: RemovalBlock) -> tuple[Floats, Codes]:
+    values, causes = blank(1, len(block))
+    _regress(form, block.animals, block.effort, values, causes)
+    return values, causes
+
+
 @kernel
-def sizes(form: int, catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
-    values, causes = blank(1, len(catches))
-    x, y = np.empty(len(effort)), np.empty(len(effort))
+def _regress(form: int, catches: Floats, effort: Floats, values: Floats, causes: Codes) -> None:
+    x, y = np.empty(catches.shape[1]), np.empty(catches.shape[1])
     for at in range(len(catches)):
-        points(form, catches[at], effort, x, y)
+        points(form, catches[at], effort[at], x, y)
         intercept, slope = line(x, y)
         if np.isinf(total(y)):
             causes[at] = ZERO_CATCH
@@ -33,23 +38,34 @@ def sizes(form: int, catches: Floats, effort: Floats) -> tuple[Floats, Codes]:
             values[0, at] = -intercept / slope
         else:
             values[0, at] = -np.exp(intercept) / (slope if form == ON_EFFORT else np.expm1(slope))
-    return values, causes
 
 
-def errors(form: int, catch: Floats, effort: Floats, values: Floats) -> Floats:
+def errors(form: int, block: RemovalBlock, values: Floats) -> Floats:
     """The delta method, on the least-squares covariance of the line."""
-    if len(catch) < 3:
-        return np.full(1, np.nan)
-    x, y = np.empty((2, len(catch)))
-    points(form, catch, effort, x, y)
-    intercept, slope = line(x, y)
-    residual_variance = ((y - intercept - slope * x) ** 2).sum() / (len(x) - 2)
+    if block.passes < 3:
+        return np.full(values.shape, np.nan)
+    slope, centre, squares, residuals = _describe(form, block.animals, block.effort)
     if form == ON_CATCH:
         scale, at = 1 / slope, values[0]
     else:
         scale, at = values[0], -1 / slope if form == ON_EFFORT else 1 / np.expm1(-slope)
-    leverage = 1 / len(x) + (at - x.mean()) ** 2 / ((x - x.mean()) ** 2).sum()
-    return np.array([abs(scale) * np.sqrt(residual_variance * leverage)])
+    leverage = 1 / block.passes + (at - centre) ** 2 / squares
+    return np.array([abs(scale) * np.sqrt(residuals / (block.passes - 2) * leverage)])
+
+
+@kernel
+def _describe(form: int, catches: Floats, effort: Floats) -> Floats:
+    """Each line's slope, the mean and the sum of squares of its x, and that of its residuals."""
+    result = np.zeros((4, len(catches)))
+    x, y = np.empty(catches.shape[1]), np.empty(catches.shape[1])
+    for at in range(len(catches)):
+        points(form, catches[at], effort[at], x, y)
+        intercept, slope = line(x, y)
+        result[0, at], result[1, at] = slope, total(x) / len(x)
+        for k in range(len(x)):
+            result[2, at] += (x[k] - result[1, at]) ** 2
+            result[3, at] += (y[k] - intercept - slope * x[k]) ** 2
+    return result
 
 
 @kernel

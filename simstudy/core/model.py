@@ -1,0 +1,125 @@
+"""What a model must provide, in parts that are named for who needs them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from simstudy.core.charts import Chart
+from simstudy.core.contracts import Draws, Estimator, Multinomials, Reading, name_key
+from simstudy.core.errors import InputError, quoted, suggestion
+from simstudy.core.estimates import Estimates, Parameter, Test, Values
+from simstudy.core.fits import Fits
+from simstudy.core.planning import Planning
+from simstudy.core.schema import Scenario
+from simstudy.core.source import Source
+from simstudy.numerics.arrays import Integers, Stack
+from simstudy.numerics.streams import Streams
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Data = Any
+"""The model's own type for one data set."""
+Block = Any
+"""Its own type for several: see `contracts.Block`."""
+
+
+@dataclass(frozen=True)
+class Simulating:
+    scenario: type[Scenario]
+    starter: str
+    """A commented config to begin from."""
+    generate: Callable[[Any, Streams], Draws[Block]]
+    """A data set of the scenario from each stream."""
+    formulas: Mapping[str, Callable[[Any], Values]] = field(default_factory=dict)
+    """Quantities that follow from a scenario without simulation."""
+    version: int = 1
+    """Raised whenever the generator's data sets or the bootstrap's resamples change."""
+
+
+@dataclass(frozen=True)
+class Estimating:
+    estimators: tuple[Estimator[Block], ...]
+    label: Callable[[Data, Parameter], str | None]
+    """The user's own name for a parameter's occasion."""
+    period: Callable[[Data, Parameter], float] = lambda data, parameter: 1.0
+    """The length of time that a parameter's period covers."""
+    from_label: Callable[[str], Estimator[Block]] | None = None
+    """The estimator that a label such as S(t)f(.) stands for."""
+    example_label: str = ""
+    finish: Callable[[Block, Fits, bool], Fits] | None = None
+    """The model's own intervals and checks, for any estimator; told if it was bootstrapped."""
+
+
+@dataclass(frozen=True)
+class Resampling:
+    multinomials: Callable[[Block, Fits], Multinomials]
+    rebuild: Callable[[Block, Stack], Block]
+    """The data sets that samples of those multinomials stand for. Each data set of the block has
+    the same number of samples, and they follow each other."""
+
+
+def _each_alone(datasets: Sequence[Data]) -> Iterator[tuple[Integers, Block]]:
+    for at, data in enumerate(datasets):
+        yield np.array([at]), data.block()
+
+
+@dataclass(frozen=True)
+class Files:
+    read: Callable[[Source], Reading[Data]]
+    tabulate: Callable[[Data], "pd.DataFrame"]
+    """The data set in its plain CSV form."""
+    to_inp: Callable[[Data], str]
+    """The data set in Program MARK's form."""
+    blocks: Callable[[Sequence[Data]], Iterable[tuple[Integers, Block]]] = _each_alone
+    """A file's data sets in blocks, each with the positions of those in it."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What `fit` offers a user of its own accord."""
+
+    first_look: Callable[[Data], tuple[str, ...]]
+    """The estimators to apply when none is named."""
+    means: tuple[str, ...] = ()
+    """The averages that `--mean` adds."""
+    data_tests: Callable[[Data], Iterable[Test]] | None = None
+    """Tests of the model's assumptions that need no fit."""
+    remarks: Callable[[Data, Mapping[str, Estimates]], Iterable[str]] | None = None
+    """What the estimates imply, in sentences, for a first look."""
+    picture: Callable[[Data], Chart] | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    description: str
+    occasion: str
+    """What `index` counts, such as "year"."""
+    simulating: Simulating
+    estimating: Estimating
+    resampling: Resampling
+    files: Files
+    advice: Advice
+    planning: Planning
+
+    def estimator(self, name: str) -> Estimator[Block]:
+        """The estimator of this name."""
+        own = self.estimating
+        for estimator in own.estimators:
+            if name_key(estimator.name) == name_key(name):
+                return estimator
+        if own.from_label and "(" in name:
+            return own.from_label(name)
+        labels = f" Or give a model label, such as {own.example_label}." if own.from_label else ""
+        raise InputError(
+            f"{quoted(name)} is not an estimator of the {self.name} model. "
+            + suggestion(name, (estimator.name for estimator in own.estimators))
+            + f"{labels} Your own function needs --plugin."
+        )
+
+    def label(self, data: Data, parameter: Parameter) -> str | None:
+        """What to call a parameter's index."""
+        return parameter.label or self.estimating.label(data, parameter)

@@ -1,0 +1,94 @@
+"""Estimators applied to a user's data sets, a block at a time."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simstudy.core.contracts import Block
+from simstudy.core.fits import Fits
+from simstudy.core.model import Model
+from simstudy.fitting.request import Request
+from simstudy.inference.estimation import estimate
+from simstudy.inference.method import Method
+from simstudy.inference.quantities import known, require_possible
+from simstudy.inference.selection import Selection, adjusted, select
+from simstudy.numerics.arrays import Integers
+from simstudy.numerics.distinct import kinds
+from simstudy.numerics.streams import Purpose, states_from, streams
+from simstudy.simulation.workers import Workers
+
+MOST_DATASETS = 250  # in a block, so that the progress bar moves and all cores get some
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """One block's results."""
+
+    datasets: Integers
+    """Their positions in the file."""
+    block: Block
+    fits: Mapping[str, Fits]
+    selections: Sequence[Selection]
+    """For each data set, if there is any likelihood model to choose."""
+
+
+def fit_blocks(
+    model: Model,
+    datasets: Sequence[Any],
+    methods: Sequence[Method],
+    request: Request,
+    jobs: int | None,
+    progress: Callable[[int, int], None],
+) -> list[Fitted]:
+    """In the order of their first data sets."""
+    blocks = list(_blocks(model, datasets))
+    for method in methods:
+        for _, block in blocks if method.estimator.check else ():
+            method.estimator.check(block)  # type: ignore[misc]
+    # A user's function runs here, in turn, where a breakpoint in it works.
+    workers = Workers(1 if any(method.estimator.code for method in methods) else jobs)
+    tasks = ((positions, block, methods, request) for positions, block in blocks)
+    done, fitted = 0, []
+    for found in workers.map(_fit_block, tasks, len(blocks)):
+        fitted.append(found)
+        done += len(found.datasets)
+        if len(datasets) > MOST_DATASETS:
+            progress(done, len(datasets))
+    return sorted(fitted, key=lambda found: found.datasets[0])
+
+
+def _blocks(model: Model, datasets: Sequence[Any]) -> Iterator[tuple[Integers, Block]]:
+    for positions, block in model.files.blocks(datasets):
+        for some in np.array_split(np.arange(len(block)), math.ceil(len(block) / MOST_DATASETS)):
+            yield positions[some], block.take(some)
+
+
+def _fit_block(
+    positions: Integers, block: Block, methods: Sequence[Method], request: Request
+) -> Fitted:
+    """Every data set's bootstrap starts from the same stream, so it does not depend on the others."""
+    model, stream = methods[0].model, streams(request.seed, "", range(1, 2), Purpose.BOOTSTRAP)
+    plain = {method.estimator.name: method.estimator.fit_block(block) for method in methods}
+    if request.quantities:
+        for at in kinds(*(fits.present for fits in plain.values()))[0]:
+            usable = [known(model, block[at], fits, at) for fits in plain.values()]
+            require_possible(request.quantities, usable)
+    selections = []
+    if request.c_hat or any(fits.solutions is not None for fits in plain.values()):
+        selections = [
+            select(plain, at, request.c_hat, states_from(stream.copy())[0])
+            for at in range(len(block))
+        ]
+        c_hat = np.array([selection.c_hat for selection in selections])
+        plain = {name: adjusted(fits, c_hat, request.profile) for name, fits in plain.items()}
+    found = estimate(
+        methods,
+        block,
+        request.resamples,
+        lambda: stream.repeat(len(block), axis=0),
+        [*plain.values()],
+    )
+    return Fitted(positions, block, dict(zip(plain, found, strict=True)), selections)

@@ -1,0 +1,71 @@
+"""Which estimators an option could not serve, so that none is ignored in silence."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from simstudy.core.errors import listing, quoted
+from simstudy.core.model import Model
+from simstudy.fitting.blocks import Fitted
+from simstudy.fitting.request import Request
+from simstudy.inference.method import Method
+
+NO_LIKELIHOOD = "it serves only the likelihood models that are ranked"
+
+
+def unserved(
+    model: Model, methods: Sequence[Method], request: Request, fitted: Sequence[Fitted]
+) -> Iterator[str]:
+    """An estimator that gave no estimate at all has its own status to say why."""
+    fits = {
+        method.estimator.name: [own.fits[method.estimator.name] for own in fitted]
+        for method in methods
+    }
+    fits = {
+        name: own for name, own in fits.items() if not all(np.isnan(f.estimate).all() for f in own)
+    }
+    plain = [name for name, own in fits.items() if own[0].solutions is None]
+    resampled = [method.estimator.name for method in methods if method.bootstrapped]
+
+    def said(option: str, names: Sequence[str], reason: str) -> Iterator[str]:
+        if names:
+            which = "any of these estimators" if len(names) == len(fits) > 2 else listing(names)
+            yield f"{option} has no effect on {which}: {reason}."
+
+    if request.profile:
+        yield from said("--profile", plain, NO_LIKELIHOOD)
+    if request.c_hat:
+        yield from said("--c-hat", plain, NO_LIKELIHOOD)
+        replaced = [
+            f"the SEs of {name}" for name in fits if name in resampled and name not in plain
+        ]
+        yield from said("--c-hat", replaced, "the bootstrap replaces them")
+    if request.bootstrap:
+        kept = [name for name in fits if name not in resampled]
+        yield from said(
+            "--bootstrap", kept, "resampling would spoil its intervals, so it keeps its own"
+        )
+    beyond = [name for name in fits if name in resampled and not _resampled(model, name, fitted)]
+    yield from said(
+        "--bootstrap" if request.bootstrap else "The bootstrap",
+        beyond,
+        "these data cannot be resampled under it, so any SEs are analytic",
+    )
+    if request.means and not model.advice.means:
+        yield f"--mean has no effect: the {model.name} model has no survival to average."
+    for at, quantity in enumerate(request.quantities):
+        option = "--mean" if request.means and at < len(model.advice.means) else "--contrast"
+        lacking = [
+            name
+            for name, own in fits.items()
+            if not any(
+                parameter.name == quantity.text for each in own for parameter in each.parameters
+            )
+        ]
+        yield from said(option, lacking, f"{quoted(quantity.text)} needs an estimate that it lacks")
+
+
+def _resampled(model: Model, name: str, fitted: Sequence[Fitted]) -> bool:
+    return any(
+        model.resampling.multinomials(own.block, own.fits[name]).cells.any() for own in fitted
+    )

@@ -1,0 +1,30 @@
+"""What a user asks of a fit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from simstudy.core.contracts import Estimator
+from simstudy.inference.contrasts import Quantity
+
+DEFAULT_RESAMPLES = 1000
+
+
+@dataclass(frozen=True)
+class Request:
+    estimators: tuple[str, ...] = ()
+    bootstrap: int | None = None
+    """None gives the bootstrap to all but the estimators whose analytic SEs come first."""
+    seed: int = 1
+    means: bool = False
+    quantities: tuple[Quantity, ...] = ()
+    """The means, if asked for, and the contrasts."""
+    c_hat: float | str | None = None
+    profile: bool = False
+
+    @property
+    def resamples(self) -> int:
+        return DEFAULT_RESAMPLES if self.bootstrap is None else self.bootstrap
+
+    def bootstraps(self, estimator: Estimator[Any]) -> bool:
+        wanted = self.bootstrap is not None or not estimator.analytic
+        return wanted and self.resamples > 0 and estimator.resampled

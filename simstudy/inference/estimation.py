@@ -1,0 +1,32 @@
+"""From a block of data sets to each method's finished estimates."""
+
+from collections.abc import Callable, Sequence
+
+from simstudy.core.contracts import Block
+from simstudy.core.fits import Fits
+from simstudy.inference.bootstrap import bootstrap
+from simstudy.inference.method import Method
+from simstudy.numerics.streams import Streams
+
+
+def estimate(
+    methods: Sequence[Method],
+    block: Block,
+    resamples: int,
+    streams: Callable[[], Streams],
+    plain: Sequence[Fits] | None = None,
+) -> list[Fits]:
+    """Fit, add derived quantities, bootstrap, and let the model finish.
+
+    `streams` gives the bootstrap's stream for each data set. `plain` has the estimators' own fits,
+    if those are at hand.
+    """
+    if plain is None:
+        plain = [method.estimator.fit_block(block) for method in methods]
+    results = [method.extended(block, fits) for method, fits in zip(methods, plain, strict=True)]
+    if any(method.bootstrapped for method in methods):
+        results = bootstrap(methods, block, results, resamples, streams())
+    for at, method in enumerate(methods):
+        if finish := method.model.estimating.finish:
+            results[at] = finish(block, results[at], method.bootstrapped)
+    return results

@@ -1,0 +1,65 @@
+"""An estimator with all that is added to it: what `fit`, a study and a design apply alike."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simstudy.core.contracts import Block, Estimator
+from simstudy.core.estimates import WHOLE_FIT, Parameter
+from simstudy.core.fits import NOT_ESTIMATED, Fits, Refits
+from simstudy.core.model import Model
+from simstudy.core.texts import Texts
+from simstudy.inference import derived
+from simstudy.inference.contrasts import Quantity
+
+BLOCK_NUMBERS = 2**20  # the footprint of a whole block
+
+
+def block_length(block: Block) -> int:
+    """How many data sets like these to work on at once."""
+    return max(BLOCK_NUMBERS // block.footprint, 1)
+
+
+@dataclass(frozen=True)
+class Method:
+    model: Model
+    estimator: Estimator[Any]
+    bootstrapped: bool = False
+    quantities: tuple[Quantity, ...] = ()
+    """Means and contrasts. Those that the estimator's parameters cannot make are left out."""
+
+    def fit_block(self, block: Block) -> Fits:
+        """The estimates and quantities, with the estimator's own SEs."""
+        return self.extended(block, self.estimator.fit_block(block))
+
+    def extended(self, block: Block, fits: Fits) -> Fits:
+        return derived.extended(self.model, block, fits, self.quantities)
+
+    def refit(self, block: Block, parameters: tuple[Parameter, ...]) -> Refits:
+        """Resamples' estimates of the parameters that their original data sets have."""
+        if self.estimator.refit:
+            return derived.completed(self.estimator.refit(block), parameters)
+        step = block_length(block)
+        parts = [
+            _aligned(self.fit_block(block.take(some)), parameters)
+            for some in np.split(np.arange(len(block)), range(step, len(block), step))
+        ]
+        causes = Texts.concatenated(
+            [Texts(part.causes.codes.T, part.causes.words) for part in parts]
+        )
+        return Refits(
+            np.hstack([part.values for part in parts]), Texts(causes.codes.T, causes.words)
+        )
+
+
+def _aligned(fits: Fits, parameters: tuple[Parameter, ...]) -> Refits:
+    """A resample may have other parameters than its original, or may fail before it names any."""
+    positions = {parameter: row for row, parameter in enumerate(fits.parameters)}
+    rows = [positions.get(parameter, -1) for parameter in parameters]
+    values = np.vstack([fits.estimate, np.full(len(fits), np.nan)])[rows]
+    status = Texts.concatenated([fits.status, Texts.full((1, len(fits)), NOT_ESTIMATED)])
+    codes = status.codes[rows]
+    if (whole := positions.get(WHOLE_FIT)) is not None:
+        codes = np.where(fits.present[whole], status.codes[whole], codes)
+    return Refits(values, Texts(codes, status.words))

@@ -1,0 +1,102 @@
+"""A simulated block as the rows that a results folder stores."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from simstudy.core.estimates import Parameter
+from simstudy.core.fits import COLUMNS, Fits
+from simstudy.core.texts import Texts
+from simstudy.core.truth import Truth
+from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.distinct import kinds
+from simstudy.simulation.loop import Simulated, Work
+from simstudy.study.columns import numbers, texts
+from simstudy.study.published.printed import STATISTICS
+
+
+def tables(work: Work, block: Simulated) -> dict[str, pa.Table]:
+    """A table for each estimator, and one of the data sets' statistics."""
+    found = {
+        method.estimator.name: _estimates(
+            work.trial, method.estimator.name, block.replicates, fits, block.draws.truth
+        )
+        for method, fits in zip(work.methods, block.fits, strict=True)
+    }
+    return found | {STATISTICS: _statistics(work.trial, block.replicates, block.draws.statistics)}
+
+
+def _estimates(trial: str, name: str, replicates: range, fits: Fits, truth: Truth) -> pa.Table:
+    rows, datasets = fits.listed()
+
+    def listed(values: Any) -> Any:
+        return values.T.ravel() if fits.places is None else values[rows, datasets]
+
+    columns = _keys(trial, name, replicates, fits.parameters, rows, datasets)
+    columns |= {measured: numbers(listed(getattr(fits, measured))) for measured in COLUMNS}
+    truths = np.array([truth[parameter] for parameter in fits.parameters], float)
+    failures = {reason: listed(counts) for reason, counts in sorted(fits.failed_resamples.items())}
+    heavy = np.zeros(len(rows), bool) if fits.heavy_tailed is None else listed(fits.heavy_tailed)
+    columns |= {
+        "truth": numbers(listed(truths)),
+        "status": texts(Texts(listed(fits.status.codes), fits.status.words)),
+        "failed_resamples": numbers(
+            sum(failures.values(), np.zeros(len(rows), np.int32)).astype(np.int32)
+        ),
+        "resample_failures": texts(_as_json(failures, len(rows))),
+        "heavy_tailed": numbers(heavy),
+        "notes": texts(_notes(fits, datasets)),
+    }
+    return pa.Table.from_arrays(list(columns.values()), list(columns))
+
+
+def _statistics(trial: str, replicates: range, found: Mapping[Parameter, Floats]) -> pa.Table:
+    rows, datasets = (
+        np.tile(np.arange(len(found)), len(replicates)),
+        np.arange(len(replicates)).repeat(len(found)),
+    )
+    columns = _keys(trial, STATISTICS, replicates, tuple(found), rows, datasets)
+    columns["estimate"] = numbers(np.array(list(found.values()), float).T.ravel())
+    return pa.Table.from_arrays(list(columns.values()), list(columns))
+
+
+def _keys(
+    trial: str,
+    name: str,
+    replicates: range,
+    parameters: tuple[Parameter, ...],
+    rows: Integers,
+    datasets: Integers,
+) -> dict[str, pa.Array]:
+    indices = np.array([parameter.index or 0 for parameter in parameters], np.int32)[rows]
+    return {
+        "trial": texts(Texts.full(len(rows), trial)),
+        "estimator": texts(Texts.full(len(rows), name)),
+        "replicate": numbers(replicates.start + datasets),
+        "parameter": texts(Texts.of(parameter.title for parameter in parameters)[rows]),
+        "index": numbers(indices, indices > 0),
+    }
+
+
+def _as_json(failures: Mapping[str, Integers], rows: int) -> Texts:
+    """Each row's failed resamples by reason; empty if it has none."""
+    if not failures:
+        return Texts.full(rows, "")
+    examples, kind = kinds(*failures.values())
+    by_kind = (
+        {reason: int(counts[at]) for reason, counts in failures.items() if counts[at]}
+        for at in examples
+    )
+    return Texts.of(json.dumps(counts) if counts else "" for counts in by_kind)[kind]
+
+
+def _notes(fits: Fits, datasets: Integers) -> Texts:
+    """A data set's notes go in its first row."""
+    if not fits.notes:
+        return Texts.full(len(datasets), "")
+    examples, kind = kinds(*(layer.codes for layer in fits.notes))
+    joined = Texts.of(["", *("\n".join(fits.notes_of(at)) for at in examples)])
+    return joined[np.where(np.diff(datasets, prepend=-1) > 0, 1 + kind[datasets], 0)]

@@ -1,0 +1,55 @@
+"""A config and seed keep giving the first release's data sets, resamples and estimates."""
+
+import hashlib
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+import simstudy
+from helpers import ROOT, contents, replicates, run
+from simstudy.models import LOCATIONS
+
+pytestmark = [pytest.mark.usefixtures("no_figures"), pytest.mark.parametrize("model", LOCATIONS)]
+STORED = ROOT / "tests/stored/first-release"
+
+
+def assert_alike(now, then):
+    """To what another processor's rounding can do to a search. Other resamples would move an SE from
+    12 of them by about 20%."""
+    pd.testing.assert_frame_equal(now, then, rtol=1e-6, atol=1e-8)
+
+
+def rows(folder):
+    table = replicates(folder)
+    return table.assign(
+        resample_failures=[text and json.loads(text) for text in table["resample_failures"]]
+    )
+
+
+def test_data_sets_are_the_same_bit_for_bit(model):
+    for trial, digest in json.loads((STORED / "data-sets.json").read_text())[model].items():
+        tables = (
+            simstudy.simulate(STORED / f"{model}.yaml", trial, at) for at in (1, 2, 6, 100_000)
+        )
+        text = "".join(table.to_csv(index=False, lineterminator="\n") for table in tables)
+        assert hashlib.sha256(text.encode()).hexdigest()[:16] == digest, trial
+
+
+def test_estimates_resamples_and_tables_are_the_same(model, tmp_path):
+    run(STORED / f"{model}.yaml", tmp_path)
+    assert_alike(rows(tmp_path), rows(STORED / model))
+    for name in ("summary.csv", "statistics.csv", "diagnostics.csv"):
+        assert_alike(*(pd.read_csv(folder / name) for folder in (tmp_path, STORED / model)))
+
+
+def test_its_folder_opens_and_grows(model, tmp_path):
+    grown, fresh = shutil.copytree(STORED / model, tmp_path / "grown"), tmp_path / "fresh"
+    simstudy.report(grown)
+    assert_alike(*(pd.read_csv(folder / "summary.csv") for folder in (grown, STORED / model)))
+    before = contents(grown / "replicates")
+    summaries = [run(STORED / f"{model}.yaml", out, replicates=9).summary for out in (grown, fresh)]
+    assert before.items() < contents(grown / "replicates").items()
+    assert_alike(*summaries)
+    assert_alike(rows(grown), rows(fresh))
