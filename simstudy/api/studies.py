@@ -88,8 +88,8 @@ def run(
 def _complete(study: Study, store: Store, workers: Workers, progress: bool) -> Results:
     while True:
         with progress_bar(study.name, progress) as advance:
-            run_study(study, store, workers, advance)
-        results, until = summarise(store.folder, workers.jobs), study.config.until
+            tallies = run_study(study, store, workers, advance)
+        results, until = summarise(store.folder, workers.jobs, tallies), study.config.until
         if not (size := until and next_size(results, until)):
             return results
         study = study.with_config(replicates=size)

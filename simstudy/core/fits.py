@@ -108,9 +108,10 @@ class Fits:
 
     def listed(self) -> tuple[Integers, Integers]:
         """The position and the data set of every estimate, one data set after another."""
-        datasets, rows = np.nonzero(self.present.T)
         if self.places is None:
-            return rows, datasets
+            size = len(self.parameters)
+            return np.tile(np.arange(size), len(self)), np.arange(len(self)).repeat(size)
+        datasets, rows = np.nonzero(self.present.T)
         return rows[np.lexsort([self.places[rows, datasets], datasets])], datasets
 
     def notes_of(self, at: int) -> tuple[str, ...]:

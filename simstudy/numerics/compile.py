@@ -17,6 +17,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,21 +30,29 @@ log = logging.getLogger("simstudy")
 
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel releases the GIL, and divides by zero as NumPy does."""
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    users_setting = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")  # read once, as the function is decorated
-    try:
-        compiled = numba.njit(
-            cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True
-        )(function)
-    finally:
-        numba.config.CACHE_DIR = users_setting
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+        users_setting = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)  # read once, as the cache is made
+        try:
+            compiled._cache = _Cache(function)
+        finally:
+            numba.config.CACHE_DIR = users_setting
     return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
     """A few lines for kernels to call. They are copied in, which spares compiling them apart."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first load all that it can compile, which takes a quarter of a short command.
+        Code from the cache needs only its runtime."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 def source_digest(folders: set[Path]) -> str:

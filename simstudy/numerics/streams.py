@@ -7,6 +7,7 @@ block of replicates is seeded in compiled code.
 import hashlib
 from collections.abc import Callable, Iterator
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,14 +66,25 @@ def sampled(
 
 
 @kernel
+def _next(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, Any, Any, Any, Any]:
+    """One step of SFC64: its 64 bits, and its four words afterwards."""
+    bits = a + b + counter
+    rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
+    return (
+        bits,
+        b ^ (b >> np.uint64(11)),
+        c + (c << np.uint64(3)),
+        rotated + bits,
+        counter + np.uint64(1),
+    )
+
+
+@kernel
 def fill_bits(stream: Streams, room: State) -> None:
     """What SFC64's `random_raw` gives."""
     a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
     for at in range(len(room)):
-        room[at] = bits = a + b + counter
-        a, b = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
-        c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-        counter += np.uint64(1)
+        room[at], a, b, c, counter = _next(a, b, c, counter)
     stream[0], stream[1], stream[2], stream[3] = a, b, c, counter
 
 
@@ -82,16 +94,71 @@ def fill_uniforms(room: Floats, count: int, state: State) -> None:
 
     Each lane gives just what NumPy's `Generator(SFC64).random` would. They step side by side so
     that the loop vectorises, which is several times faster than calling a Generator from Numba.
+    Storing the state takes longer than a step does, so where they can, four steps share one store.
     """
-    for start in range(0, count, LANES):
-        for lane in range(LANES):
-            a, b, c = state[lane], state[LANES + lane], state[2 * LANES + lane]
-            bits = a + b + state[3 * LANES + lane]
-            state[lane] = b ^ (b >> np.uint64(11))
-            state[LANES + lane] = c + (c << np.uint64(3))
-            state[2 * LANES + lane] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-            state[3 * LANES + lane] += np.uint64(1)
-            room[np.uint64(start + lane)] = np.int64(bits >> np.uint64(11)) * 2.0**-53
+    start = 0
+    while count - start > 3 * LANES:
+        start = _fill(room, start, state, 4)
+    while count > start:
+        start = _fill(room, start, state, 1)
+
+
+@kernel
+def count_under(count: int, low: float, high: float, state: State) -> tuple[int, int]:
+    """How many of the draws that `fill_uniforms` would make are under each of two limits."""
+    limits, both = (int(np.ceil(low * 2.0**53)), int(np.ceil(high * 2.0**53))), 0
+    while count >= 4 * LANES:
+        both, count = both + _count(4 * LANES, limits, state, 4), count - 4 * LANES
+    while count > 0:
+        both, count = both + _count(count, limits, state, 1), count - LANES
+    return both & WORD, both >> 32
+
+
+@inlined
+def _fill(room: Floats, start: int, state: State, steps: int) -> int:
+    for lane in range(LANES):
+        a, b, c, n = (
+            state[lane],
+            state[LANES + lane],
+            state[2 * LANES + lane],
+            state[3 * LANES + lane],
+        )
+        for step in range(steps):
+            bits, a, b, c, n = _next(a, b, c, n)
+            room[np.uint64(start + step * LANES + lane)] = (
+                np.int64(bits >> np.uint64(11)) * 2.0**-53
+            )
+        state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane] = (
+            a,
+            b,
+            c,
+            n,
+        )
+    return start + steps * LANES
+
+
+@inlined
+def _count(count: int, limits: tuple[int, int], state: State, steps: int) -> int:
+    """The two counts, in the low and the high half of one number."""
+    both: Any = 0
+    for lane in range(LANES):
+        a, b, c, n = (
+            state[lane],
+            state[LANES + lane],
+            state[2 * LANES + lane],
+            state[3 * LANES + lane],
+        )
+        for step in range(steps):
+            bits, a, b, c, n = _next(a, b, c, n)
+            draw, wanted = np.int64(bits >> np.uint64(11)), step * LANES + lane < count
+            both += (wanted & (draw < limits[0])) + ((wanted & (draw < limits[1])) << 32)
+        state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane] = (
+            a,
+            b,
+            c,
+            n,
+        )
+    return int(both)
 
 
 @kernel

@@ -4,6 +4,7 @@ Replicates stream through running sums, so memory does not grow with their numbe
 and `rmse` use fourth moments, because these estimators are far from normal.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +18,8 @@ FIELDS = ("estimate", "se", "lower", "upper", "truth")
 class Moments:
     """Running sums of powers for several series at once, about each one's first value."""
 
+    highest: int = 2
+    """The power. An error of the variance needs the fourth."""
     origin: Floats = field(default_factory=lambda: np.zeros(0))
     sums: Floats = field(default_factory=lambda: np.zeros((5, 0)))
 
@@ -25,13 +28,19 @@ class Moments:
         if new := len(values) - len(self.origin):
             self.origin = np.append(self.origin, np.full(new, np.nan))
             self.sums = np.hstack([self.sums, np.zeros((5, new))])
-        present = ~np.isnan(values)
-        first = values[np.arange(len(values)), present.argmax(axis=1)]
-        self.origin = np.where(np.isnan(self.origin), first, self.origin)
-        deviation = np.where(present, values - self.origin[:, np.newaxis], 0)
-        square = deviation * deviation
-        for power, terms in enumerate([present, deviation, square, square * deviation, square**2]):
-            self.sums[power] += terms.sum(axis=1)
+        if np.isnan(self.origin).any():
+            first = values[np.arange(len(values)), np.isnan(values).argmin(axis=1)]
+            self.origin = np.where(np.isnan(self.origin), first, self.origin)
+        deviation = values - self.origin[:, np.newaxis]
+        count, total = np.full(len(values), values.shape[1]), deviation.sum(axis=1)
+        if np.isnan(total).any():
+            missing = np.isnan(values)
+            np.copyto(deviation, 0, where=missing)
+            count, total = count - np.count_nonzero(missing, axis=1), deviation.sum(axis=1)
+        self.sums[:3] += count, total, _dot(deviation, deviation)
+        if self.highest > 2:
+            square = deviation * deviation
+            self.sums[3:] += _dot(square, deviation), _dot(square, square)
 
     @property
     def count(self) -> Floats:
@@ -62,24 +71,16 @@ class Moments:
 class Performance:
     """The measures of one estimator's parameters in one trial."""
 
-    moments: dict[str, Moments] = field(default_factory=dict)
+    moments: dict[str, Moments] = field(
+        default_factory=lambda: defaultdict(Moments, estimate=Moments(highest=4))
+    )
 
     def add(self, block: Floats) -> None:
-        """Take in FIELDS as [field, parameter, replicate]."""
-        estimate, se, lower, upper, truth = np.where(np.isnan(block[0]), np.nan, block)
-        covered = (lower <= truth) & (truth <= upper)
+        """Take in FIELDS, or the first of them alone, as [field, parameter, replicate]."""
         with np.errstate(all="ignore"):
-            series = {
-                "truth": truth,
-                "estimate": estimate,
-                "error": estimate - truth,
-                "squared_error": (estimate - truth) ** 2,
-                "se": se,
-                "covered": np.where(np.isnan(lower) | np.isnan(upper + truth), np.nan, covered),
-                "width": upper - lower,
-            }
-            for name, values in series.items():
-                self.moments.setdefault(name, Moments()).add(values)
+            self.moments["estimate"].add(block[0])
+            for name, values in _series(block).items():
+                self.moments[name].add(values)
 
     def measures(self) -> dict[str, tuple[Floats, Floats, Floats]]:
         """For each measure, by parameter: its value, Monte Carlo SE and number of replicates."""
@@ -129,6 +130,31 @@ class Correlation:
             first, second, both = self.moments.variance
             value = (both - first - second) / (2 * np.sqrt(first * second))
             return float(value), float((1 - value**2) / np.sqrt(count - 3)), int(count)
+
+
+def _series(block: Floats) -> dict[str, Floats]:
+    """What the measures are means of, beside the estimates. A failed estimate leaves out all."""
+    if len(block) == 1:
+        block = np.full((len(FIELDS), block.shape[1], 1), np.nan)
+    if (failed := np.isnan(block[0])).any():
+        block = np.where(failed, np.nan, block)
+    estimate, se, lower, upper, truth = block
+    error, width = estimate - truth, upper - lower
+    covered = ((lower <= truth) & (truth <= upper)).astype(float)
+    np.copyto(covered, np.nan, where=np.isnan(width + truth))
+    return {
+        "truth": truth,
+        "error": error,
+        "squared_error": error * error,
+        "se": se,
+        "covered": covered,
+        "width": width,
+    }
+
+
+def _dot(one: Floats, other: Floats) -> Floats:
+    """Row by row. BLAS would round differently with each number of threads."""
+    return np.asarray(np.einsum("ij,ij->i", one, other))
 
 
 def _root(value: Floats, error: Floats, count: Floats) -> tuple[Floats, Floats, Floats]:

@@ -1,5 +1,6 @@
 """Arrow columns, made from buffers because `pyarrow.array` would load pandas in every worker."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,20 @@ def texts(values: Texts) -> pa.Array:
     distinct = pa.Array.from_buffers(pa.string(), len(encoded), buffers)
     codes = numbers(values.codes.astype(np.int32, copy=False))
     return pa.DictionaryArray.from_arrays(codes, distinct, safe=False)
+
+
+def table(columns: Mapping[str, pa.Array]) -> pa.Table:
+    """Only `index` may be null. Saying so halves the time to write and read the rest."""
+    fields = [pa.field(name, own.type, nullable=name == "index") for name, own in columns.items()]
+    return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
+
+
+def decoded(column: pa.ChunkedArray) -> Texts:
+    """A column of texts that was read with its dictionary."""
+    coded = (
+        column.chunk(0) if column.num_chunks == 1 else column.unify_dictionaries().combine_chunks()
+    )
+    return Texts(coded.indices.to_numpy(), tuple(coded.dictionary.to_pylist()))
 
 
 def _bits(flags: Any) -> pa.Buffer:

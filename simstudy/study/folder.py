@@ -109,7 +109,7 @@ def _changed_numbers(study: Study, store: Store) -> Iterator[str]:
         stored = {
             name: table.to_pandas().query("replicate == 1")
             for name in (STATISTICS, *(method.estimator.name for method in study.methods))
-            for _, table in store.read(trial.name, name, 1)
+            for table in store.read(trial.name, name, 1)
         }
         methods = tuple(m for m in study.methods if m.estimator.name in stored)
         work = Work(trial.name, trial.generate, study.config.seed, range(1, 2), methods, 2)

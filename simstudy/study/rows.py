@@ -14,7 +14,7 @@ from simstudy.core.truth import Truth
 from simstudy.numerics.arrays import Floats, Integers
 from simstudy.numerics.distinct import kinds
 from simstudy.simulation.loop import Simulated, Work
-from simstudy.study.columns import numbers, texts
+from simstudy.study.columns import numbers, table, texts
 from simstudy.study.published.printed import STATISTICS
 
 
@@ -50,7 +50,7 @@ def _estimates(trial: str, name: str, replicates: range, fits: Fits, truth: Trut
         "heavy_tailed": numbers(heavy),
         "notes": texts(_notes(fits, datasets)),
     }
-    return pa.Table.from_arrays(list(columns.values()), list(columns))
+    return table(columns)
 
 
 def _statistics(trial: str, replicates: range, found: Mapping[Parameter, Floats]) -> pa.Table:
@@ -60,7 +60,7 @@ def _statistics(trial: str, replicates: range, found: Mapping[Parameter, Floats]
     )
     columns = _keys(trial, STATISTICS, replicates, tuple(found), rows, datasets)
     columns["estimate"] = numbers(np.array(list(found.values()), float).T.ravel())
-    return pa.Table.from_arrays(list(columns.values()), list(columns))
+    return table(columns)
 
 
 def _keys(

@@ -3,6 +3,10 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import pyarrow as pa
 
 from simstudy.core.errors import counted
 from simstudy.simulation.loop import Simulated, Work, simulate
@@ -11,6 +15,7 @@ from simstudy.study.config import Study
 from simstudy.study.published.printed import STATISTICS
 from simstudy.study.rows import tables
 from simstudy.study.store import Store, encoded
+from simstudy.study.tally import Case, RunningTallies, Tally
 
 Progress = Callable[[int, int], None]
 """Told how many data sets are done, and of how many."""
@@ -18,32 +23,51 @@ Progress = Callable[[int, int], None]
 log = logging.getLogger("simstudy")
 
 
-def run_study(study: Study, store: Store, workers: Workers, progress: Progress) -> None:
-    gaps = list(_gaps(study, store))
-    total = len(study.trials) * study.config.replicates
+class Chunk(NamedTuple):
+    trial: str
+    replicates: range
+    files: dict[str, pa.Buffer]
+    """By estimator."""
+    tables: dict[str, list[pa.Table]]
+    """What the files hold, if it need not be sent from another process."""
+
+
+def run_study(
+    study: Study, store: Store, workers: Workers, progress: Progress
+) -> dict[Case, Tally]:
+    """Returns the tallies that it could make on the way."""
+    config, gaps = study.config, list(_gaps(study, store))
+    total = len(study.trials) * config.replicates
     done = total - sum(len(gap.replicates) for gap in gaps)
     if done:
         log.info("Reusing %s stored in %s.", counted(done, "data set"), store.folder)
     if not gaps:
-        return
-    chunks = simulate(gaps, _files, workers)
+        return {}
+    fresh = {gap.trial for gap in gaps if len(gap.replicates) == config.replicates}
+    tallies = RunningTallies(config.replicates, config.correlations)
+    local = not (workers.cluster or any(gap.users_code for gap in gaps))
+    chunks = simulate(gaps, partial(_chunk, local), workers)
     progress(done, total)
-    for trial, replicates, files in chunks:
+    for trial, replicates, files, made in chunks:
         if store.holds(trial, STATISTICS, replicates[0]):  # as when an estimator is added
             del files[STATISTICS]
         for estimator, content in files.items():
             store.write(trial, estimator, replicates, content)
+        for estimator in made if trial in fresh else ():
+            tallies.add((trial, estimator), replicates, made[estimator])
         done += len(replicates)
         progress(done, total)
     workers.release()
+    return tallies.finished
 
 
-def _files(work: Work, blocks: Iterator[Simulated]) -> tuple[str, range, dict[str, bytes]]:
+def _chunk(with_tables: bool, work: Work, blocks: Iterator[Simulated]) -> Chunk:
     parts = defaultdict(list)
     for block in blocks:
         for name, table in tables(work, block).items():
             parts[name].append(table)
-    return work.trial, work.replicates, {name: encoded(own) for name, own in parts.items()}
+    files = {name: encoded(own) for name, own in parts.items()}
+    return Chunk(work.trial, work.replicates, files, parts if with_tables else {})
 
 
 def _gaps(study: Study, store: Store) -> Iterator[Work]:

@@ -39,14 +39,14 @@ class Store:
                 span = Span(int(match[2]), int(match[3]), match[4])
                 insort(self._spans[path.with_name(match[1])], span)
 
-    def write(self, trial: str, estimator: str, replicates: range, content: bytes) -> None:
+    def write(self, trial: str, estimator: str, replicates: range, content: pa.Buffer) -> None:
         stem = self._stem(trial, estimator)
         span = Span(replicates[0], replicates[-1], _checksum(content))
         write_bytes(_path(stem, span), content)
         insort(self._spans[stem], span)
 
-    def read(self, trial: str, estimator: str, replicates: int) -> Iterator[tuple[int, pa.Table]]:
-        """Each file that holds some of the first replicates, in order, after its last's number."""
+    def read(self, trial: str, estimator: str, replicates: int) -> Iterator[pa.Table]:
+        """Each file that holds some of the first replicates, in order."""
         stem, done = self._stem(trial, estimator), 0
         texts = TEXT_COLUMNS[:1] if estimator == STATISTICS else TEXT_COLUMNS
         for span in self._spans[stem]:
@@ -57,7 +57,8 @@ class Store:
                     f"{_path(stem, span)}: is damaged. Run the study again into this folder to mend it."
                 )
             file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts)
-            yield (done := span.last), file.read(file.schema.names[2:], use_threads=False)
+            done = span.last
+            yield file.read(file.schema.names[2:], use_threads=False)
 
     def __bool__(self) -> bool:
         return any(self._spans.values())
@@ -105,21 +106,31 @@ class Store:
         return self.folder / kind / "-".join([*words, digest])
 
 
-def encoded(tables: list[pa.Table]) -> bytes:
+def encoded(tables: list[pa.Table]) -> pa.Buffer:
     """The content of a file. Workers make it, so that the process that stores has little to do."""
-    buffer = pa.BufferOutputStream()
+    table = pa.concat_tables(tables).unify_dictionaries()
+    buffer, coded = pa.BufferOutputStream(), ["trial", "estimator", "index", *TEXT_COLUMNS]
+    if "truth" in table.column_names:  # which seldom varies, if all animals are alike
+        coded += ["truth"] if _repeats(table["truth"]) else []
     pq.write_table(
-        pa.concat_tables(tables).unify_dictionaries().combine_chunks(),
+        table,
         buffer,
-        use_dictionary=["trial", "estimator", "index", *TEXT_COLUMNS],
+        use_dictionary=coded,
+        column_encoding=dict.fromkeys(["replicate", "failed_resamples"], "DELTA_BINARY_PACKED"),
         store_schema=False,  # so that text reads back as text
         write_statistics=False,
+        write_batch_size=2**16,
         compression="none",  # the numbers are noise, and the text is dictionary-coded
     )
-    return bytes(buffer.getvalue())
+    return buffer.getvalue()
 
 
-def _checksum(content: bytes) -> str:
+def _repeats(column: pa.ChunkedArray) -> bool:
+    sample = column[:4000]
+    return bool(10 * len(sample.unique()) < len(sample))
+
+
+def _checksum(content: pa.Buffer) -> str:
     return f"{zlib.crc32(content):08x}"
 
 

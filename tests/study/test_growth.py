@@ -18,14 +18,14 @@ STORED = ROOT / "tests/stored/format-1"
 def test_growth_computes_only_what_is_new_and_equals_a_fresh_run(tmp_path, monkeypatch):
     run(small_study(replicates=10, estimators=["brownie"], trials={"alike": {}}), tmp_path / "a")
     run(small_study(), tmp_path / "fresh")
-    computed, files = [], runner._files
+    computed, files = [], runner._chunk
 
-    def recorded(work, blocks):
+    def recorded(local, work, blocks):
         for method in work.methods:
             computed.extend((work.trial, method.estimator.name, at) for at in work.replicates)
-        return files(work, blocks)
+        return files(local, work, blocks)
 
-    monkeypatch.setattr(runner, "_files", recorded)
+    monkeypatch.setattr(runner, "_chunk", recorded)
     run(small_study(), tmp_path / "a", jobs=1)
     assert len(set(computed)) == len(computed) == 2 * 2 * 30 - 10
     assert ("alike", "brownie", 10) not in computed

@@ -13,7 +13,7 @@ from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.scenario import RecoveryScenario
 from simstudy.numerics.arrays import Floats, Integers, Stack
 from simstudy.numerics.compile import kernel
-from simstudy.numerics.streams import LANES, Streams, fill_bits, fill_uniforms
+from simstudy.numerics.streams import LANES, Streams, count_under, fill_bits, fill_uniforms
 
 SURVIVAL, RECOVERY, SURVIVED, AT_RISK = range(4)
 
@@ -131,7 +131,9 @@ def follow(
                 if year == cohort:
                     own_survival = first_year[0, cohort]
                     rate = rate if np.isnan(first_year[1, cohort]) else first_year[1, cohort]
-                fill_uniforms(fates, birds, state)
+                alike = last - first == 1
+                if not alike:
+                    fill_uniforms(fates, birds, state)
                 at_risk, surviving, recovering = birds, 0.0, 0.0
                 bird = birds = found = 0
                 for run in range(first, last):
@@ -147,9 +149,12 @@ def follow(
                     chance = min((1 + slope * effect) * rate, 1 - survival)
                     recovering += alive[run] * chance
                     survivors = seen = 0
-                    for at in range(np.uint64(bird), np.uint64(bird + alive[run])):
-                        survivors += fates[at] < survival
-                        seen += fates[at] < survival + chance
+                    if alike:
+                        survivors, seen = count_under(at_risk, survival, survival + chance, state)
+                    else:
+                        for at in range(np.uint64(bird), np.uint64(bird + alive[run])):
+                            survivors += fates[at] < survival
+                            seen += fates[at] < survival + chance
                     found += seen - survivors
                     bird += alive[run]
                     birds += survivors

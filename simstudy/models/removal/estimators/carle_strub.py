@@ -3,7 +3,7 @@
 import numpy as np
 
 from simstudy.models.removal.data import RemovalBlock
-from simstudy.models.removal.estimators.recipe import NO_CATCH, NO_DECLINE, Recipe, blank, total
+from simstudy.models.removal.estimators.recipe import NO_CATCH, NO_DECLINE, Recipe, blank
 from simstudy.models.removal.estimators.variance import constant_chance_errors
 from simstudy.numerics.arrays import Codes, Floats
 from simstudy.numerics.compile import kernel
@@ -22,8 +22,9 @@ def _search(catches: Floats, values: Floats, causes: Codes) -> None:
     """The smallest whole N past which the weighted likelihood falls, and the p that goes with it."""
     passes = catches.shape[1]
     for at in range(len(catches)):
-        removed, spared = total(catches[at]), 0.0
+        removed, spared = 0.0, 0.0
         for sample in range(passes):
+            removed += catches[at, sample]
             spared += (passes - 1 - sample) * catches[at, sample]
         low = np.ceil(removed - 1e-9) - 1
         reach = 1.0
@@ -41,6 +42,11 @@ def _search(catches: Floats, values: Floats, causes: Codes) -> None:
 @kernel
 def _still_rising(size: float, removed: float, spared: float, passes: int) -> bool:
     """Whether N + 1 is at least as likely as N. A tie counts, whichever way it is rounded."""
+    ratio = (size + 1) / (size - removed + 1)
+    for step in range(passes):
+        ratio *= 1 - (removed + 1) / (passes * size - spared + 2 + step)
+    if abs(ratio - 1) > 1e-5:  # clear enough to spare the logarithms
+        return ratio > 1
     gain = np.log1p(removed / (size - removed + 1))
     loss = 0.0
     for step in range(passes):

@@ -1,181 +1,129 @@
-"""The estimating equations of the homogeneous models, and their solver.
+"""The estimating equations of the homogeneous models.
 
 Each model comes down to one equation in one unknown, x in (0, 1), that is negative where N is too
 large. For the multiplicative and Poisson links x stands for the catchability, and for the logistic
 link it is the share removed. x does not depend on the unit of effort or of catch.
+
+Several series are evaluated side by side, each in a lane, so that the loops vectorise.
 """
 
 import numpy as np
 
-from simstudy.models.removal.estimators.recipe import (
-    FINE,
-    NO_CATCH,
-    NO_DECLINE,
-    ON_BOUND,
-    UNCONVERGED,
-    total,
-)
 from simstudy.models.removal.links import LOGISTIC, MULTIPLICATIVE
-from simstudy.numerics.arrays import Codes, Floats
+from simstudy.numerics.arrays import Floats
 from simstudy.numerics.compile import kernel
 
 MLE, MQLE, UNCONDITIONAL = range(3)
-SMALLEST, LARGEST = 1e-6, 1 - 1e-10
-TOLERANCE = 1e-12
-MOST_STEPS = 200
-TOGETHER = 64
-
-
-Roots = tuple[Floats, Floats, Codes]
-"""Each series' N, its capture probabilities as [series, pass], and its cause."""
+LANES = 32
+# Where each quantity's lanes start, in one flat array. The compiler can then see that none overlap.
+X, REMOVED, EARLIER, VALUE, SIZE, LEVEL, SLOPE, BEFORE, CAUGHT, END = range(0, 10 * LANES, LANES)
+CATCH, EFFORT, CHANCE = range(0, 3 * LANES, LANES)
 
 
 @kernel
-def solve(method: int, link: int, catches: Floats, efforts: Floats, earlier: Floats) -> Roots:
-    """`earlier` animals were removed before these passes, with probabilities of their own, and are
-    not counted in N.
+def evaluate(method: int, link: int, used: int, lanes: Floats, passes: Floats) -> None:
+    """In the first `used` lanes, set the equation's VALUE at X, and the SIZE and CHANCEs that X implies.
 
-    The search is false position with Anderson and Bjorck's weights, and bisects whenever three steps
-    fail to halve the bracket. Many series step together, since the processor can then work on one
-    while it waits for another's divisions and logarithms.
+    `passes` has a row for each pass, whose EFFORT is scaled to a maximum of 1. EARLIER animals were
+    removed before these passes, with probabilities of their own, and are not counted in the SIZE.
     """
-    series, passes = catches.shape
-    sizes, chances, causes = (
-        np.empty(series),
-        np.zeros((series, passes)),
-        np.empty(series, np.uint8),
-    )
-    effort, searches = np.empty((TOGETHER, passes)), np.empty((TOGETHER, 8))
-    active, found = np.empty(TOGETHER, np.int64), np.empty((TOGETHER, 2))
-    for first in range(0, series, TOGETHER):
-        count = 0
-        for lane in range(min(TOGETHER, series - first)):
-            at, removed, greatest = first + lane, 0.0, 0.0
-            for k in range(passes):
-                removed, greatest = removed + catches[at, k], max(greatest, efforts[at, k])
-            for k in range(passes):
-                effort[lane, k] = efforts[at, k] / greatest
-            sizes[at], causes[at] = np.nan, UNCONVERGED if removed else NO_CATCH
-            searches[lane] = SMALLEST, LARGEST, np.nan, np.inf, 0.3, 0.0, 0.0, 1.0
-            active[count] = lane
-            count += removed != 0
-        for step in range(MOST_STEPS):
-            if count == 0:
-                break
-            for lane in active[:count]:
-                at = first + lane
-                found[lane, 0], found[lane, 1] = _equation(
-                    method,
-                    link,
-                    catches[at],
-                    effort[lane],
-                    earlier[at],
-                    searches[lane, 4],
-                    chances[at],
-                )
-            going = 0
-            for lane in active[:count]:
-                at, value, size = first + lane, found[lane, 0], found[lane, 1]
-                low, high, below, above, x, previous, side, width = searches[lane]
-                if value < 0:
-                    above *= _weight(value, below) if side < 0 else 1
-                    low, below, side = x, value, -1.0
-                elif x == SMALLEST:
-                    causes[at] = NO_DECLINE
-                    continue
-                else:
-                    below *= _weight(value, above) if side > 0 else 1
-                    high, above, side = x, value, 1.0
-                settled = abs(x - previous) < TOLERANCE * x and np.isfinite(above)
-                if value == 0 or settled or high - low < TOLERANCE * high:
-                    removed = total(catches[at])
-                    on_bound = size <= removed * (1 + 1e-8)
-                    sizes[at], causes[at] = (removed, ON_BOUND) if on_bound else (size, FINE)
-                    continue
-                previous, slow = x, step % 3 == 2 and high - low > width / 2 and step > 6
-                width = high - low if step % 3 == 2 else width
-                if np.isnan(below):  # no x is known to be too small yet
-                    x = x / 3 if x > 1e-3 else SMALLEST
-                elif slow or np.isinf(above):
-                    x = (low + high) / 2
-                else:
-                    x = low + (high - low) * below / (below - above)
-                searches[lane] = low, high, below, above, x, previous, side, width
-                active[going] = lane
-                going += 1
-            count = going
-    return sizes, chances, causes
-
-
-@kernel
-def _weight(value: float, before: float) -> float:
-    weight = 1 - value / before
-    return weight if 0 < weight < 1 else 0.5
-
-
-@kernel
-def _equation(
-    method: int, link: int, catch: Floats, effort: Floats, earlier: float, x: float, chances: Floats
-) -> tuple[float, float]:
-    """The equation's value at x, and the N that x implies."""
-    removed = total(catch)
     if link == LOGISTIC:
-        size = removed / x
-        _fit_logistic(catch, effort, size, chances)
-        if method == MQLE:
-            return _quasi_score(catch, size, chances), size
-        return _log_escape(chances) - np.log1p(-x), size
-    # (2.5b) is linear in N: it says that N * slope = level.
-    level = slope = before = caught = 0.0
-    for k in range(len(catch)):
-        if link == MULTIPLICATIVE:
-            p = x * effort[k]
-            weight = 1 / (1 - p)  # the derivative of p over p (1 - p), up to a constant
-        else:
-            p = min(-np.expm1(-x / (1 - x) * effort[k]), 1 - 1e-15)
-            weight = effort[k] / p
-        chances[k] = p
-        level += weight * (catch[k] + before * p)
-        slope += weight * p
-        before += catch[k]
-        caught += (1 - caught) * p
-    if method == MLE:  # (2.8)
-        return (removed / caught * slope - level) / (slope * removed), removed / caught
-    size = level / slope
-    if size <= removed:
-        return np.inf, removed
+        _logistic_chances(used, lanes, passes)
+    else:
+        _linear_size(link, lanes, passes)
     if method == MQLE:
-        return _quasi_score(catch, size, chances), size
-    whole = size + earlier
-    ratio = _digamma(whole + 1) - _digamma(size - removed + 1) + np.log(size / whole)
-    return ratio + _log_escape(chances), size
+        _quasi_score(lanes, passes)
+    elif link == LOGISTIC:
+        for lane in range(used):
+            lanes[VALUE + lane] = _log_escape(passes, lane) - np.log1p(-lanes[X + lane])
+    elif method == MLE:  # (2.8)
+        for lane in range(LANES):
+            removed, slope = lanes[REMOVED + lane], lanes[SLOPE + lane]
+            lanes[SIZE + lane] = size = removed / lanes[CAUGHT + lane]
+            lanes[VALUE + lane] = (size * slope - lanes[LEVEL + lane]) / (slope * removed)
+    else:
+        for lane in range(used):
+            size, left = lanes[SIZE + lane], lanes[SIZE + lane] - lanes[REMOVED + lane]
+            if left > 0:
+                whole = size + lanes[EARLIER + lane]
+                ratio = _digamma(whole + 1) - _digamma(left + 1)
+                ratio += np.log(size / whole) if whole != size else 0.0
+                lanes[VALUE + lane] = ratio + _log_escape(passes, lane)
+            else:
+                lanes[VALUE + lane] = np.nan
+    if method != MLE and link != LOGISTIC:
+        for lane in range(LANES):
+            size, removed = lanes[SIZE + lane], lanes[REMOVED + lane]
+            lanes[VALUE + lane] = np.inf if size <= removed else lanes[VALUE + lane]
+            lanes[SIZE + lane] = removed if size <= removed else size
 
 
 @kernel
-def _quasi_score(catch: Floats, size: float, chances: Floats) -> float:
-    """Equation (2.5a)."""
-    score = 0.0
-    for k in range(len(catch)):
-        score += (catch[k] / size - chances[k]) / (1 - chances[k])
-        size -= catch[k]
-    return score
+def _linear_size(link: int, lanes: Floats, passes: Floats) -> None:
+    """(2.5b) is linear in N: it says that N * SLOPE = LEVEL."""
+    for at in range(LEVEL, END):
+        lanes[at] = 0
+    for k in range(len(passes)):
+        row = passes[k]
+        if link == MULTIPLICATIVE:
+            for lane in range(LANES):
+                row[CHANCE + lane] = lanes[X + lane] * row[EFFORT + lane]
+        else:
+            for lane in range(LANES):
+                rate = lanes[X + lane] / (1 - lanes[X + lane])
+                row[CHANCE + lane] = min(-np.expm1(-rate * row[EFFORT + lane]), 1 - 1e-15)
+        for lane in range(LANES):
+            p, catch, effort = row[CHANCE + lane], row[CATCH + lane], row[EFFORT + lane]
+            # The derivative of p over p (1 - p), up to a constant.
+            weight = 1 / (1 - p) if link == MULTIPLICATIVE else effort / p
+            lanes[LEVEL + lane] += weight * (catch + lanes[BEFORE + lane] * p)
+            lanes[SLOPE + lane] += weight * p
+            lanes[BEFORE + lane] += catch
+            lanes[CAUGHT + lane] += (1 - lanes[CAUGHT + lane]) * p
+    for lane in range(LANES):
+        lanes[SIZE + lane] = lanes[LEVEL + lane] / lanes[SLOPE + lane]
 
 
 @kernel
-def _log_escape(chances: Floats) -> float:
-    escape = 0.0
-    for chance in chances:
-        escape += np.log1p(-chance)
+def _quasi_score(lanes: Floats, passes: Floats) -> None:
+    """Equation (2.5a). BEFORE serves for the animals left."""
+    for lane in range(LANES):
+        lanes[VALUE + lane], lanes[BEFORE + lane] = 0, lanes[SIZE + lane]
+    for k in range(len(passes)):
+        row = passes[k]
+        for lane in range(LANES):
+            catch, p = row[CATCH + lane], row[CHANCE + lane]
+            lanes[VALUE + lane] += (catch / lanes[BEFORE + lane] - p) / (1 - p)
+            lanes[BEFORE + lane] -= catch
+
+
+@kernel
+def _log_escape(passes: Floats, lane: int) -> float:
+    escape, previous, term = 0.0, np.nan, 0.0
+    for k in range(len(passes)):
+        if passes[k, CHANCE + lane] != previous:  # with equal effort, one logarithm serves
+            previous = passes[k, CHANCE + lane]
+            term = np.log1p(-previous)
+        escape += term
     return escape
+
+
+@kernel
+def _logistic_chances(used: int, lanes: Floats, passes: Floats) -> None:
+    for lane in range(used):
+        lanes[SIZE + lane] = size = lanes[REMOVED + lane] / lanes[X + lane]
+        _fit_logistic(
+            passes[:, CATCH + lane], passes[:, EFFORT + lane], size, passes[:, CHANCE + lane]
+        )
 
 
 @kernel
 def _fit_logistic(catch: Floats, effort: Floats, size: float, chances: Floats) -> None:
     """For a given N, (2.5b) and (2.6) are a logistic regression on effort: Newton's method."""
-    exposure, left, centre = 0.0, size, total(effort) / len(effort)
-    for caught in catch:
-        exposure += left
-        left -= caught
+    exposure, left, spent = 0.0, size, 0.0
+    for k in range(len(catch)):
+        exposure, left, spent = exposure + left, left - catch[k], spent + effort[k]
+    centre = spent / len(effort)
     intercept, slope = np.log((size - left) / (exposure - size + left)), 0.0
     for _ in range(60):
         left = size

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.models.removal.data import RemovalBlock
-from simstudy.models.removal.estimators.equations import UNCONDITIONAL, solve
+from simstudy.models.removal.estimators.equations import UNCONDITIONAL
 from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
     POOR_FIT,
     Recipe,
     declines,
 )
+from simstudy.models.removal.estimators.roots import solve
 from simstudy.models.removal.estimators.variance import constant_chance_errors
 from simstudy.models.removal.links import MULTIPLICATIVE
 from simstudy.numerics.arrays import Codes, Floats, Integers, ordered_sum

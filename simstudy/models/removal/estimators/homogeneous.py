@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from simstudy.models.removal.data import RemovalBlock
-from simstudy.models.removal.estimators.equations import MLE, MQLE, UNCONDITIONAL, Roots, solve
+from simstudy.models.removal.estimators.equations import MLE, MQLE, UNCONDITIONAL
 from simstudy.models.removal.estimators.recipe import TOO_FEW_FOR_LOGISTIC, Recipe, blank
+from simstudy.models.removal.estimators.roots import Roots, solve
 from simstudy.models.removal.estimators.variance import standard_errors
 from simstudy.models.removal.links import LINKS, LOGISTIC, MULTIPLICATIVE, POISSON
 from simstudy.numerics.arrays import Codes, Floats
