@@ -17,7 +17,7 @@ from simstudy.numerics.spread import spread
 from simstudy.numerics.streams import Streams, states_from
 
 DRAWN_COUNTS = 2**21  # of one data set at a time. Changing it changes large bootstraps' resamples
-BATCH_COUNTS = 400_000  # of several data sets at a time: enough for threads seldom to need the GIL
+BATCH_COUNTS = 300_000  # of several data sets at a time: enough for threads seldom to need the GIL
 TOLERATED_FAILURES = 0.1  # past this share of failed resamples, an estimate is flagged
 MANY_FAILED = f"over {TOLERATED_FAILURES:.0%} of bootstrap resamples failed"
 

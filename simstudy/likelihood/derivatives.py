@@ -14,9 +14,10 @@ from simstudy.likelihood.tape import (
 )
 from simstudy.numerics.arrays import Floats, Integers
 from simstudy.numerics.compile import kernel
+from simstudy.numerics.vectors import WIDTH, set_to_sum
 
 VALUE, BY_LEFT, BY_RIGHT, LEFT_LEFT, LEFT_RIGHT, RIGHT_RIGHT = range(6)
-DIRECTIONS = 32  # unknowns differentiated at a time, which bounds the memory
+DIRECTIONS = WIDTH  # unknowns differentiated at a time
 
 
 @kernel
@@ -53,26 +54,23 @@ def evaluate(steps: Integers, constants: Floats, unknowns: Floats, local: Floats
 
 @kernel
 def push_forward(steps: Integers, local: Floats, first: int, tangents: Floats) -> None:
-    """Each step's derivatives by the unknowns from `first` on, one for each column of `tangents`."""
-    width = tangents.shape[1]
+    """Each step's derivatives by the unknowns from `first` on, as its row of `tangents`."""
     for step in range(len(steps)):
-        left, right = np.uint64(steps[step, 1]), np.uint64(steps[step, 2])
-        if steps[step, 0] <= UNKNOWN:
-            for column in range(width):
-                tangents[step, column] = (
-                    steps[step, 0] == UNKNOWN and steps[step, 1] == first + column
-                )
-        else:
-            da, db = local[step, BY_LEFT], local[step, BY_RIGHT]
-            for column in range(width):
-                tangents[step, column] = da * tangents[left, column] + db * tangents[right, column]
+        left, right = steps[step, 1], steps[step, 2]
+        if steps[step, 0] > UNKNOWN:
+            set_to_sum(tangents, step, (local[step, BY_LEFT], local[step, BY_RIGHT]), (left, right))
+            continue
+        for column in range(DIRECTIONS):
+            tangents[step, column] = 0
+        if steps[step, 0] == UNKNOWN and 0 <= left - first < DIRECTIONS:
+            tangents[step, left - first] = 1
 
 
 @kernel
 def jacobian(steps: Integers, local: Floats, chosen: Integers, unknowns: int) -> Floats:
     """The chosen steps' derivatives, as [step, unknown]."""
     result = np.empty((len(chosen), unknowns))
-    tangents = np.empty((len(steps), min(unknowns, DIRECTIONS)))
+    tangents = np.empty((len(steps), DIRECTIONS))
     for first in range(0, unknowns, DIRECTIONS):
         push_forward(steps, local, first, tangents)
         for row in range(len(chosen)):
@@ -87,7 +85,8 @@ def pull_back(
 ) -> None:
     """The gradient and Hessian of a sum of functions of single steps, in reverse mode.
 
-    `seeds` has that sum's first and second derivative by each step, and is overwritten.
+    `seeds` has that sum's first and second derivative by each step, and is overwritten. `work` has
+    two rows of DIRECTIONS for each step: the tangents come first, and then the moves of the slopes.
     """
     slopes, curves = seeds[0], seeds[1]
     needed = np.zeros(len(steps), np.bool_)  # other steps may be infinite, and must not be touched
@@ -99,27 +98,25 @@ def pull_back(
             needed[steps[step, 1]] = needed[steps[step, 2]] = True
             slopes[steps[step, 1]] += slopes[step] * local[step, BY_LEFT]
             slopes[steps[step, 2]] += slopes[step] * local[step, BY_RIGHT]
-    tangents, moves = work[0], work[1]
-    width = tangents.shape[1]
-    for first in range(0, len(gradient), width):
-        push_forward(steps, local, first, tangents)
+    moves = len(steps)
+    for first in range(0, len(gradient), DIRECTIONS):
+        push_forward(steps, local, first, work)
         for step in range(len(steps)):
-            for column in range(width):
-                moves[step, column] = curves[step] * tangents[step, column] if curves[step] else 0.0
+            if curves[step]:
+                set_to_sum(work, moves + step, (curves[step],), (step,))
+            else:
+                for column in range(DIRECTIONS):
+                    work[moves + step, column] = 0
         for step in range(len(steps) - 1, -1, -1):
-            left, right = np.uint64(steps[step, 1]), np.uint64(steps[step, 2])
+            left, right, move = steps[step, 1], steps[step, 2], moves + step
             if steps[step, 0] == UNKNOWN:
-                for column in range(min(width, len(gradient) - first)):
-                    hessian[left, first + column] = moves[step, column]
+                for column in range(min(DIRECTIONS, len(gradient) - first)):
+                    hessian[left, first + column] = work[move, column]
             elif steps[step, 0] != CONSTANT and needed[step]:
                 da, db, slope = local[step, BY_LEFT], local[step, BY_RIGHT], slopes[step]
                 aa, ab = slope * local[step, LEFT_LEFT], slope * local[step, LEFT_RIGHT]
                 bb = slope * local[step, RIGHT_RIGHT]
-                for column in range(width):
-                    move, ta, tb = (
-                        moves[step, column],
-                        tangents[left, column],
-                        tangents[right, column],
-                    )
-                    moves[left, column] += da * move + aa * ta + ab * tb
-                    moves[right, column] += db * move + ab * ta + bb * tb
+                set_to_sum(work, moves + left, (da, aa, ab, 1.0), (move, left, right, moves + left))
+                set_to_sum(
+                    work, moves + right, (db, ab, bb, 1.0), (move, left, right, moves + right)
+                )

@@ -54,7 +54,7 @@ def climb(
     """Move the unknowns to a maximum. Returns its height, and whether the search converged."""
     size = len(unknowns)
     local, seeds = np.zeros((len(steps), 6)), np.empty((2, len(steps)))
-    work = np.empty((2, len(steps), min(max(size, 1), DIRECTIONS)))
+    work = np.empty((2 * len(steps), DIRECTIONS))
     gradient, hessian, factor = np.empty(size), np.empty((size, size)), np.empty((size, size))
     move, trial = np.empty(size), np.empty(size)
     evaluate(steps, constants, unknowns, local)
@@ -217,7 +217,7 @@ def examine_each(
     """
     size = unknowns.shape[1]
     local, seeds = np.zeros((len(steps), 6)), np.empty((2, len(steps)))
-    work = np.empty((2, len(steps), min(max(size, 1), DIRECTIONS)))
+    work = np.empty((2 * len(steps), DIRECTIONS))
     gradient, hessian, factor = np.empty(size), np.empty((size, size)), np.empty((size, size))
     values, variances = np.empty((len(chosen), len(counts))), np.zeros((len(chosen), len(counts)))
     roots = np.empty((len(counts), len(chosen), size))

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from simstudy.core.estimates import Cells, Parameter
 from simstudy.core.groups import Group
@@ -19,6 +20,9 @@ STARTS = {
     "F": (1.0, 0.0),
 }
 
+Made = tuple[Parameter, Value, Value, set[tuple[int, int, int]]]
+"""A rate, its value and its logit, and each (group, age, period) that it applies to."""
+
 
 @dataclass
 class Rates:
@@ -30,13 +34,27 @@ class Rates:
     periods: int
     offsets: Mapping[str, int] = field(default_factory=dict)
     """Added to a rate's period to give its index: p of the first period is p 2."""
-    _made: dict[Hashable, tuple[Parameter, Value, Value, set[tuple[int, int, int]]]] = field(
-        default_factory=dict
-    )
+    _made: dict[Hashable, Made] = field(default_factory=dict)
+    _asked: dict[Hashable, Made] = field(default_factory=dict)
+    """The same, by how they were asked for."""
     _references: dict[Hashable, Hashable] = field(default_factory=dict)
 
     def __call__(self, name: str, group: int, age: int, period: int) -> Value:
         """The rate in this period, counted from 0, for animals marked `age` periods before it."""
+        alike = (name, group, min(age, self._oldest), period)
+        if alike not in self._asked:
+            self._asked[alike] = self._made[self._make(*alike)]
+        _, value, _, cells = self._asked[alike]
+        cells.add((group, age, period))
+        return value
+
+    @cached_property
+    def _oldest(self) -> int:
+        """The age from which no factor tells ages apart."""
+        return max(2, *(formula.age_classes for _, formula in self.label.formulas)) - 1
+
+    def _make(self, name: str, group: int, age: int, period: int) -> Hashable:
+        """Returns the rate's key."""
         formula = dict(self.label.formulas)[name]
         levels = self._levels(formula, self.groups[group], age, period)
         part = levels[formula.split] if formula.split else 0
@@ -53,8 +71,7 @@ class Rates:
             index = period + 1 + self.offsets.get(name, 0) if timed else None
             parameter = Parameter(name, index, self._title(shown, self.groups[group]))
             self._made[key] = parameter, logistic(predictor), predictor, set()
-        self._made[key][3].add((group, age, period))
-        return self._made[key][1]
+        return key
 
     def outputs(self) -> list[Output]:
         """Every rate made, in the label's order, then by group and index."""

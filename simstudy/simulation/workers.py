@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import joblib
+import numpy as np
 
 from simstudy.core.errors import InputError
 from simstudy.simulation.cluster import Cluster
@@ -20,6 +21,7 @@ from simstudy.simulation.cluster import Cluster
 Result = TypeVar("Result")
 Tasks = Iterable[tuple[Any, ...]]
 
+KEPT_BYTES = 40 * 2**20
 IN_PROCESS_SECONDS = 5.0  # of a user's code, which is too little to start processes for
 
 
@@ -48,6 +50,7 @@ class Workers:
     ) -> Iterator[Result]:
         """The function's result for each of `count` tuples of arguments, in the order that they
         finish. `seconds` is how long they are expected to take, if that is known."""
+        _keep_freed_memory()
         start, brief = time.perf_counter(), self.seconds + seconds < IN_PROCESS_SECONDS
         if self.cluster:
             yield from self.cluster.in_parallel(function, tasks)
@@ -67,6 +70,13 @@ class Workers:
 
             get_reusable_executor(reuse=True).shutdown()
             self._processes = False
+
+
+def _keep_freed_memory() -> None:
+    """glibc gives freed memory back to the system, so each block would fault its pages in anew: a
+    third of some runs. It keeps up to twice the largest array that it has seen freed (see
+    M_MMAP_THRESHOLD in mallopt(3)). This one is never touched, and costs nothing."""
+    np.empty(KEPT_BYTES // 2, np.uint8)
 
 
 def _in_threads(function: Callable[..., Result], tasks: Tasks, jobs: int) -> Iterator[Result]:

@@ -45,7 +45,7 @@ def test_derivatives_match_finite_differences(size):
         local, seeds = np.zeros((len(steps), 6)), np.zeros((2, len(steps)))
         derivatives.evaluate(steps, constants, x, local)
         seeds[0, last], gradient, hessian = 1, np.empty(size), np.empty((size, size))
-        work = np.empty((2, len(steps), min(size, derivatives.DIRECTIONS)))
+        work = np.empty((2 * len(steps), derivatives.DIRECTIONS))
         derivatives.pull_back(steps, local, seeds, work, gradient, hessian)
         return gradient, hessian
 

@@ -11,6 +11,7 @@ from simstudy.core.contracts import Multinomials
 from simstudy.core.estimates import Parameter
 from simstudy.core.fits import Fits
 from simstudy.numerics.arrays import Floats, Integers, Stack
+from simstudy.numerics.compile import kernel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -113,10 +114,20 @@ def multinomials(block: RemovalBlock, fits: Fits) -> Multinomials:
 
 
 def rebuild(block: RemovalBlock, counts: Stack) -> RemovalBlock:
-    animals = counts[0, :-1].T.astype(float, order="C")
+    animals, effort = np.empty((2, counts.shape[-1], block.passes))
+    _unpack(counts[0], block.effort, animals, effort)
     catch = animals if block.unit == 1 else animals * (block.unit or 1.0)
-    effort = block.effort.repeat(len(animals) // len(block), axis=0)
     return RemovalBlock(catch, animals, effort, block.unit)
+
+
+@kernel
+def _unpack(counts: Stack, originals: Floats, animals: Floats, effort: Floats) -> None:
+    """Fill in each sample's catches, and its original's effort."""
+    each = len(animals) // len(originals)
+    for original in range(len(originals)):
+        for sample in range(original * each, (original + 1) * each):
+            for k in range(animals.shape[1]):
+                animals[sample, k], effort[sample, k] = counts[k, sample], originals[original, k]
 
 
 def label(data: Removals, parameter: Parameter) -> str | None:

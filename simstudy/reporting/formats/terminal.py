@@ -24,6 +24,8 @@ def to_terminal(blocks: Iterable[Block]) -> str:
             parts += ["\n".join(_lines(panel)) for panel in _panels(_narrowed(block))]
             parts.append("\n".join(map(_note, block.notes)))
     text = "\n\n".join(filter(None, parts)) + "\n"
+    if text.replace("\n", "").isprintable():
+        return text
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
@@ -52,17 +54,27 @@ def _widths(table: Table, broken: bool = True) -> list[int]:
     return widths
 
 
+def _outline(table: Table) -> Table:
+    """The table with one row, of each column's widest cell. That is enough to lay it out."""
+    columns = zip(*(row.cells for row in table.rows), strict=True)
+    widest = [max(set(cells), key=cell_len) for cells in columns]
+    return replace(table, rows=[Row(widest)] if table.rows else [])
+
+
 def _excess(table: Table, broken: bool = True) -> int:
     return sum(width + GAP for width in _widths(table, broken)) - 1 - WIDTH
 
 
 def _narrowed(table: Table) -> Table:
     """The table with its widest columns of text wrapped, as far as it needs."""
-    widths = _widths(table)
+    outline = _outline(table)
+    widths = _widths(outline)
     texts = [at for at, heading in enumerate(table.headings) if not heading.numeric]
-    for _ in range(_excess(table) if texts else 0):
+    for _ in range(_excess(outline) if texts else 0):
         widest = max(texts, key=widths.__getitem__)
         widths[widest] -= widths[widest] > NARROWEST_TEXT
+    if widths == _widths(outline):
+        return table
     rows = []
     for row in table.rows:
         wrapped = [
@@ -80,9 +92,9 @@ def _panels(table: Table) -> Iterator[Table]:
     """A table that is still too wide, in parts that each repeat its leading columns of text."""
     columns = len(table.headings)
     leading = next((at for at, heading in enumerate(table.headings) if heading.numeric), columns)
-    chosen = list(range(leading))
+    chosen, outline = list(range(leading)), _outline(table)
     for column in range(leading, columns):
-        if len(chosen) > leading and _excess(_part(table, [*chosen, column])) > 0:
+        if len(chosen) > leading and _excess(_part(outline, [*chosen, column])) > 0:
             yield _filled(_part(table, chosen), leading)
             chosen = list(range(leading))
         chosen.append(column)
@@ -108,7 +120,8 @@ def _part(table: Table, columns: list[int]) -> Table:
 
 
 def _lines(table: Table) -> Iterator[str]:
-    widths = _widths(table, broken=_excess(table, broken=False) > 0)
+    outline = _outline(table)
+    widths = _widths(outline, broken=_excess(outline, broken=False) > 0)
 
     def line(cells: Iterable[str], marks: dict[int, str]) -> str:
         padded = []
