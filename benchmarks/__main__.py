@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
@@ -9,7 +10,18 @@ from benchmarks.harness import Yardsticks
 from simstudy.reporting.formats.blocks import Heading, Row, Table, labels
 from simstudy.reporting.formats.terminal import to_terminal
 
-NAMES = ("table3", "removal", "reading", "likelihood", "design", "scale")
+NAMES = (
+    "table3",
+    "sweep",
+    "estimators",
+    "removal",
+    "reading",
+    "fitting",
+    "likelihood",
+    "design",
+    "scale",
+    "first_use",
+)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("names", nargs="*", default=NAMES, help=f"any of: {', '.join(NAMES)}")
@@ -19,13 +31,20 @@ parser.add_argument(
     default=Path(__file__).with_name("numpy_table3.py"),
     help="another script that computes Table 3 and prints its seconds last",
 )
+parser.add_argument(
+    "--sweep-baseline",
+    type=Path,
+    default=Path(__file__).with_name("numpy_sweep.py"),
+    help="the same for the sweep",
+)
 arguments = parser.parse_args()
-yardsticks = Yardsticks(arguments.baseline)
 
 findings = []
-for name in arguments.names:
-    print(f"Measuring {name}...", file=sys.stderr)
-    findings += import_module(f"benchmarks.{name}").measure(yardsticks)
+with tempfile.TemporaryDirectory() as scratch:
+    yardsticks = Yardsticks(arguments.baseline, arguments.sweep_baseline, Path(scratch))
+    for name in arguments.names:
+        print(f"Measuring {name}...", file=sys.stderr)
+        findings += import_module(f"benchmarks.{name}").measure(yardsticks)
 
 rows = [
     Row(

@@ -10,12 +10,13 @@ from scipy import optimize, special
 from benchmarks.harness import Finding, Yardsticks, best, seconds
 from simstudy.models import find_model
 from simstudy.models.recovery.data import Recoveries
-from simstudy.numerics.streams import Purpose, stream
+from simstudy.numerics.streams import Purpose, streams
 
 
 def simulated(model: str, **settings: object) -> Recoveries:
     found = find_model(model)
-    return found.generate(found.scenario(**settings), stream(1, "bench", 1, Purpose.GENERATE)).data
+    own, source = found.simulating, streams(1, "bench", range(1, 2), Purpose.GENERATE)
+    return own.generate(own.scenario(**settings), source).block[0]
 
 
 def scipy_fit(data: Recoveries, survivals: int) -> float:

@@ -1,11 +1,9 @@
 """How time and memory grow with replicates, and shrink with workers. All are whole commands."""
 
-import json
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
+from functools import partial
 
-from benchmarks.harness import Finding, Usage, Yardsticks, best, command
+from benchmarks.harness import Finding, Usage, Yardsticks, command, in_turn, saved_study
 
 STUDY = {
     "model": "recovery",
@@ -15,9 +13,7 @@ STUDY = {
 
 
 def measure(_: Yardsticks) -> Iterator[Finding]:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "study.yaml"
-        path.write_text(json.dumps(STUDY))
+    with saved_study(**STUDY) as path:
 
         def run(replicates: int, jobs: int, watch: bool = False, resamples: int = 0) -> Usage:
             options = (
@@ -28,15 +24,15 @@ def measure(_: Yardsticks) -> Iterator[Finding]:
                 "--bootstrap",
                 str(resamples),
             )
-            return command("run", str(path), *options, watch_memory=watch)
+            return command("run", path, *options, watch_memory=watch)
 
-        run(2, 1)
+        def seconds(replicates: int, jobs: int, resamples: int) -> float:
+            return run(replicates, jobs, resamples=resamples).seconds
+
+        run(100, 1, resamples=100)
         tenth, million = run(100_000, 2, watch=True), run(1_000_000, 2, watch=True)
         pairs = {  # unwatched, since watching takes some of a core
-            what: [
-                best(lambda j=jobs, n=size, b=resamples: run(n, j, resamples=b).seconds, 2)
-                for jobs in (1, 2)
-            ]
+            what: in_turn(*(partial(seconds, size, jobs, resamples) for jobs in (1, 2)), rounds=2)
             for what, size, resamples in (
                 ("bootstrap", 150_000, 1000),
                 ("no bootstrap", 1_000_000, 0),
@@ -50,7 +46,7 @@ def measure(_: Yardsticks) -> Iterator[Finding]:
         yield Finding(
             f"Ten times the replicates, {what}", detail, large / small, "times", at_most=most
         )
-    yield Finding("A million replicates", "two workers", million.megabytes, "MB", at_most=1000)
+    yield Finding("A million replicates", "two workers", million.megabytes, "MB", at_most=500)
     for what, (one, two) in pairs.items():
         detail = f"{two:.0f} s; one {one:.0f} s"
-        yield Finding(f"Two workers, {what}", detail, one / two, "times faster", at_least=1.7)
+        yield Finding(f"Two workers, {what}", detail, one / two, "times faster", at_least=1.8)

@@ -1,10 +1,13 @@
 """Table 3 against vectorised NumPy."""
 
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import Finding, Yardsticks, best, command, seconds
+from benchmarks.harness import Finding, Yardsticks, command, in_turn, seconds
+from simstudy.simulation.workers import Workers
 from simstudy.study.config import load_study
 from simstudy.study.folder import claimed
 from simstudy.study.manifest import describe
@@ -17,23 +20,36 @@ def computation() -> None:
     study = load_study("lee2004/table3")
     with tempfile.TemporaryDirectory() as name:
         with claimed(Path(name), study, describe(study)) as store:
-            run_study(study, store, 1, lambda done, total: None)
-        summarise(Path(name))
+            tallies = run_study(study, store, Workers(1), lambda done, total: None)
+        summarise(Path(name), 1, tallies)
+
+
+def released_computation(tree: Path) -> float:
+    """The same, as the first release's own benchmark measures it."""
+    code = "from benchmarks.table3 import *; computation(); print(seconds(computation))"
+    return float(subprocess.check_output([sys.executable, "-c", code], cwd=tree, text=True))
 
 
 def measure(yardsticks: Yardsticks) -> Iterator[Finding]:
     computation()
-    baseline = yardsticks.numpy_table3
-    for what, took, target in (
-        ("Table 3 computation, one core", best(lambda: seconds(computation)), 8),
-        ("Table 3 command, two cores", yardsticks.warm_table3, 4),
+    baseline, release, run = (
+        yardsticks.numpy_table3,
+        yardsticks.release,
+        ("run", "lee2004/table3", "--jobs", "2"),
+    )
+    computed = in_turn(lambda: seconds(computation), lambda: released_computation(release))
+    for what, (ours, theirs), target in (
+        ("Table 3 computation, one core", computed, 8.8),
+        ("Table 3 command, two cores", yardsticks.against_release(*run, rounds=5), 4.4),
     ):
-        detail = f"{took:.2f} s; NumPy {baseline:.1f} s"
-        yield Finding(what, detail, baseline / took, "times faster", at_least=target)
-    first_use = command("run", "lee2004/table3", "--jobs", "2", cold=True).seconds
-    compiling = first_use - yardsticks.warm_table3
-    yield Finding("Table 3 compilation", "first use", compiling, "s", at_most=30)
+        yield Finding(
+            what,
+            f"{ours:.2f} s; NumPy {baseline:.1f} s",
+            baseline / ours,
+            "times faster",
+            at_least=target,
+        )
+        yield Finding("", f"was {theirs:.2f} s", theirs / ours, "times 0.1.0", at_least=1)
     for replicates in (1000, 10_000):
-        arguments = ("run", "lee2004/table3", "--jobs", "2", "--replicates", str(replicates))
-        peak = command(*arguments, watch_memory=True).megabytes
+        peak = command(*run, "--replicates", str(replicates), watch_memory=True).megabytes
         yield Finding("Table 3 peak memory", f"{replicates:,} replicates", peak, "MB", at_most=500)

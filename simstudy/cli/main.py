@@ -22,7 +22,7 @@ class Wrapped(logging.Formatter):
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # loading the libraries makes many objects and little garbage
+    gc.set_threshold(1_000_000)  # loading the libraries makes many objects and little garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, our cores busy
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # it gives memory back sooner
     for stream in (sys.stdout, sys.stderr):

@@ -1,8 +1,8 @@
 """What an estimator returns for a block of data sets."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -30,6 +30,21 @@ class Tests(NamedTuple):
     p: Floats
 
 
+class Failures(NamedTuple):
+    """Failed resamples, as [layer, parameter, data set]. An estimate's reasons each take a layer."""
+
+    reasons: Texts
+    counts: Integers
+
+    def of(self, row: int, dataset: int) -> dict[str, int]:
+        codes, counts = self.reasons.codes[:, row, dataset], self.counts[:, row, dataset]
+        return {
+            self.reasons.words[code]: count
+            for code, count in zip(codes.tolist(), counts.tolist(), strict=True)
+            if count
+        }
+
+
 @dataclass(frozen=True, eq=False)
 class Fits:
     """The `Estimates` of each data set in a block. Arrays are [parameter, data set]."""
@@ -44,8 +59,7 @@ class Fits:
     """Each has a note, or an empty text, for every data set."""
     places: Integers | None = None
     """If data sets differ in their parameters: where each comes in a data set's list, or ABSENT."""
-    failed_resamples: Mapping[str, Integers] = field(default_factory=dict)
-    """Counts by reason."""
+    failed_resamples: Failures | None = None
     heavy_tailed: Flags | None = None
     covariance: Callable[[], Covariance] | None = None
     solutions: Any = None
@@ -69,11 +83,10 @@ class Fits:
 
     def __getitem__(self, at: int) -> Estimates:
         rows = self.rows(at)
-        failures: dict[int, dict[str, int]] = {}
-        for reason, counts in self.failed_resamples.items():
-            own = counts[rows, at]
-            for position in np.flatnonzero(own).tolist():
-                failures.setdefault(position, {})[reason] = int(own[position])
+        failures = {}
+        if self.failed_resamples:
+            some = np.flatnonzero(self.failed_resamples.counts[0, rows, at]).tolist()
+            failures = {place: self.failed_resamples.of(rows[place], at) for place in some}
         heavy = () if self.heavy_tailed is None else self.heavy_tailed[rows, at]
         estimated = not np.isnan(self.estimate[rows, at]).all()
         return Estimates(
@@ -84,7 +97,7 @@ class Fits:
             upper=self.upper[rows, at],
             status=tuple(self.status[rows, at].spelled()),
             notes=self.notes_of(at),
-            failed_resamples=dict(sorted(failures.items())),
+            failed_resamples=failures,
             heavy_tailed=tuple(np.flatnonzero(heavy).tolist()),
             covariance=partial(self._covariance_of, at) if self.covariance and estimated else None,
             solution=None if self.solutions is None else self.solutions[at],

@@ -17,7 +17,7 @@ from simstudy.inference.quantities import known, require_possible
 from simstudy.inference.selection import Selection, adjusted, select
 from simstudy.numerics.arrays import Integers
 from simstudy.numerics.distinct import kinds
-from simstudy.numerics.streams import Purpose, states_from, streams
+from simstudy.numerics.streams import Purpose, streams
 from simstudy.simulation.workers import Workers
 
 MOST_DATASETS = 250  # in a block, so that the progress bar moves and all cores get some
@@ -78,10 +78,7 @@ def _fit_block(
             require_possible(request.quantities, usable)
     selections = []
     if request.c_hat or any(fits.solutions is not None for fits in plain.values()):
-        selections = [
-            select(plain, at, request.c_hat, states_from(stream.copy())[0])
-            for at in range(len(block))
-        ]
+        selections = [select(plain, at, request.c_hat, stream) for at in range(len(block))]
         c_hat = np.array([selection.c_hat for selection in selections])
         plain = {name: adjusted(fits, c_hat, request.profile) for name, fits in plain.items()}
     found = estimate(

@@ -39,8 +39,11 @@ def notes(
     together = len(resamples) > MANY
     for own in fitted:
         for place, (name, fits) in enumerate(own.fits.items()):
-            for reason, counts in fits.failed_resamples.items() if together else ():
-                most[reason] = max(most[reason], int(counts.max()))
+            if together and (failures := fits.failed_resamples):
+                highest = np.zeros(len(failures.reasons.words), np.int64)
+                np.maximum.at(highest, failures.reasons.codes.ravel(), failures.counts.ravel())
+                for reason, count in zip(failures.reasons.words, highest.tolist(), strict=True):
+                    most[reason] = max(most[reason], count)
             examples, kind = kinds(*_features(fits, together))
             for number, at in enumerate(examples.tolist()):
                 found, reasons = fits[at], []
@@ -69,7 +72,8 @@ def _features(fits: Fits, together: bool) -> Iterator[Any]:
     """All that a data set's notes depend on."""
     yield from (np.isnan(values).all(axis=0) for values in (fits.estimate, fits.se))
     yield from (layer.codes for layer in fits.notes)
-    yield from (counts > 0 if together else counts for counts in fits.failed_resamples.values())
+    if failures := fits.failed_resamples:
+        yield from (failures.reasons.codes, failures.counts > 0 if together else failures.counts)
     yield from (own for own in (fits.heavy_tailed, fits.places) if own is not None)
 
 

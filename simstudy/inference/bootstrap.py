@@ -8,8 +8,9 @@ import numpy as np
 
 from simstudy.core.contracts import Block
 from simstudy.core.estimates import OK
-from simstudy.core.fits import Fits, Refits
+from simstudy.core.fits import Failures, Fits, Refits
 from simstudy.core.model import Resampling
+from simstudy.core.texts import Texts
 from simstudy.inference.method import Method
 from simstudy.numerics.arrays import Floats, Integers
 from simstudy.numerics.sampling import multinomials
@@ -84,7 +85,9 @@ class _Spread:
         self.estimate = np.ascontiguousarray(fits.estimate)
         self.errors = np.ascontiguousarray([fits.se, fits.lower, fits.upper])
         self.heavy = np.zeros(fits.estimate.shape, bool)
-        self.failures: dict[str, Integers] = {}
+        self.reasons: dict[str, int] = {}
+        self.failures: list[tuple[Integers, Integers]] = []
+        """Keys, each of an estimate's place in the block and a reason, and their counts."""
 
     def add(self, datasets: Integers, blocks: Iterable[Block]) -> None:
         refits = [self.method.refit(block, self.fits.parameters) for block in blocks]
@@ -95,7 +98,10 @@ class _Spread:
                 self._count_failures(datasets, part)
 
     def result(self) -> Fits:
-        many = sum(self.failures.values()) > TOLERATED_FAILURES * self.resamples
+        failures = self._in_layers() if self.failures else None
+        many = (
+            failures.counts.sum(axis=0) if failures else 0
+        ) > TOLERATED_FAILURES * self.resamples
         se, lower, upper = self.errors
         return replace(
             self.fits,
@@ -103,22 +109,28 @@ class _Spread:
             lower=lower,
             upper=upper,
             status=self.fits.status.replaced(many & self.fits.status.equals(OK), MANY_FAILED),
-            failed_resamples=self.failures,
+            failed_resamples=failures,
             heavy_tailed=self.heavy,
         )
 
     def _count_failures(self, datasets: Integers, refits: Refits) -> None:
         """Those of an estimate that itself failed do not count."""
-        parameters, samples = refits.values.shape
+        samples = refits.values.shape[1]
         rows, columns = np.divmod(np.flatnonzero(np.isnan(refits.values)), samples)
-        causes = refits.causes.codes[rows, columns]
-        places = rows * len(datasets) + columns // (samples // len(datasets))
-        estimated = ~np.isnan(self.estimate[:, datasets])
-        for cause in np.flatnonzero(np.bincount(causes)).tolist():
-            counts = np.bincount(places[causes == cause], minlength=estimated.size)
-            counts = counts.reshape(parameters, -1) * estimated
-            if counts.any():
-                reason = refits.causes.words[cause]
-                if reason not in self.failures:
-                    self.failures[reason] = np.zeros(self.heavy.shape, np.int64)
-                self.failures[reason][:, datasets] += counts
+        places = rows * len(self.fits) + datasets[columns // (samples // len(datasets))]
+        codes = np.array(
+            [self.reasons.setdefault(word, len(self.reasons)) for word in refits.causes.words]
+        )
+        keys = places << 32 | codes[refits.causes.codes[rows, columns]]
+        if len(keys := keys[~np.isnan(self.estimate.ravel()[places])]):
+            self.failures.append(np.unique(keys, return_counts=True))
+
+    def _in_layers(self) -> Failures:
+        keys, counts = map(np.concatenate, zip(*self.failures, strict=True))
+        keys, same = np.unique(keys, return_inverse=True)
+        places = keys >> 32
+        layers = np.arange(len(places)) - np.searchsorted(places, places)
+        found = np.zeros((2, layers.max() + 1, self.estimate.size), np.int64)
+        found[:, layers, places] = keys & 0xFFFFFFFF, np.bincount(same, counts)
+        codes, counts = found.reshape(2, -1, *self.estimate.shape)
+        return Failures(Texts(codes, tuple(self.reasons)), counts)

@@ -12,7 +12,7 @@ from simstudy.likelihood import comparison
 from simstudy.likelihood.estimates import profiled, wald_fits
 from simstudy.likelihood.solution import Solution
 from simstudy.numerics.arrays import Floats
-from simstudy.numerics.streams import State
+from simstudy.numerics.streams import Streams, states_from
 
 BOOTSTRAP = "bootstrap"
 SIMULATIONS = 500
@@ -26,7 +26,9 @@ class Selection:
     notes: list[str]
 
 
-def select(fits: Mapping[str, Fits], at: int, c_hat: float | str | None, state: State) -> Selection:
+def select(
+    fits: Mapping[str, Fits], at: int, c_hat: float | str | None, stream: Streams
+) -> Selection:
     """Among the fits to one of a block's data sets.
 
     `c_hat` is a number, or BOOTSTRAP to estimate it from the model with the most parameters.
@@ -39,7 +41,7 @@ def select(fits: Mapping[str, Fits], at: int, c_hat: float | str | None, state: 
     notes, factor = [], 1.0
     if c_hat == BOOTSTRAP:
         name = max(solutions, key=lambda name: solutions[name].structure.rank)
-        found = comparison.dispersion(solutions[name], SIMULATIONS, state.copy())
+        found = comparison.dispersion(solutions[name], SIMULATIONS, states_from(stream.copy())[0])
         tests.append(Test(f"c-hat of {name}", found.c_hat, None, found.p))
         factor = found.c_hat if found.c_hat > 1 else 1.0
         notes.append(

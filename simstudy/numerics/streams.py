@@ -36,6 +36,10 @@ def streams(seed: int, trial: str, replicates: range, purpose: Purpose) -> Strea
     """The one stream for this purpose in each of these replicates of the trial with this name."""
     name = np.frombuffer(hashlib.sha256(trial.encode()).digest()[:16], "<u4").tolist()
     entropy = np.array([seed & WORD, seed >> 32, *name, 0, purpose], np.int64)
+    if len(replicates) == 1:  # which is not worth compiling for
+        entropy[-2] = replicates[0]
+        bits = np.random.SFC64(np.random.SeedSequence(entropy.astype(np.uint32)))
+        return np.array([bits.state["state"]["state"]], np.uint64)
     seeded = np.empty((len(replicates), 4), np.uint64)
     _seed(entropy, np.array(replicates.start + np.arange(len(replicates)), np.int64), seeded)
     return seeded

@@ -125,6 +125,7 @@ def _pace(works: Sequence[Work], probes: list[_Probe], workers: int) -> tuple[li
     if sum(len(work.replicates) for work in works) <= 2 * workers:
         return [1] * len(works), 0.0
     probes[0] = _probe(works[0])  # now without that wait
+    streams(0, "", works[at].replicates[:2], Purpose.GENERATE)  # loads what seeds a block
     each, sampled = _seconds_each(works[at], probes[at].length), probes[at]
     costs = [
         max(

@@ -38,15 +38,13 @@ def _estimates(trial: str, name: str, replicates: range, fits: Fits, truth: Trut
     columns = _keys(trial, name, replicates, fits.parameters, rows, datasets)
     columns |= {measured: numbers(listed(getattr(fits, measured))) for measured in COLUMNS}
     truths = np.array([truth[parameter] for parameter in fits.parameters], float)
-    failures = {reason: listed(counts) for reason, counts in sorted(fits.failed_resamples.items())}
+    failed, reasons = _failures(fits, rows, datasets)
     heavy = np.zeros(len(rows), bool) if fits.heavy_tailed is None else listed(fits.heavy_tailed)
     columns |= {
         "truth": numbers(listed(truths)),
         "status": texts(Texts(listed(fits.status.codes), fits.status.words)),
-        "failed_resamples": numbers(
-            sum(failures.values(), np.zeros(len(rows), np.int32)).astype(np.int32)
-        ),
-        "resample_failures": texts(_as_json(failures, len(rows))),
+        "failed_resamples": numbers(failed),
+        "resample_failures": texts(reasons),
         "heavy_tailed": numbers(heavy),
         "notes": texts(_notes(fits, datasets)),
     }
@@ -81,16 +79,15 @@ def _keys(
     }
 
 
-def _as_json(failures: Mapping[str, Integers], rows: int) -> Texts:
-    """Each row's failed resamples by reason; empty if it has none."""
-    if not failures:
-        return Texts.full(rows, "")
-    examples, kind = kinds(*failures.values())
-    by_kind = (
-        {reason: int(counts[at]) for reason, counts in failures.items() if counts[at]}
-        for at in examples
-    )
-    return Texts.of(json.dumps(counts) if counts else "" for counts in by_kind)[kind]
+def _failures(fits: Fits, rows: Integers, datasets: Integers) -> tuple[Any, Texts]:
+    """Each row's failed resamples: their number, and that by reason as JSON, or an empty text."""
+    if not (failures := fits.failed_resamples):
+        return np.zeros(len(rows), np.int32), Texts.full(len(rows), "")
+    counts = failures.counts[:, rows, datasets]
+    examples, kind = kinds(failures.reasons.codes[:, rows, datasets], counts)
+    by_kind = (failures.of(rows[at], datasets[at]) for at in examples)
+    reasons = Texts.of(json.dumps(own, sort_keys=True) if own else "" for own in by_kind)
+    return counts.sum(axis=0).astype(np.int32), reasons[kind]
 
 
 def _notes(fits: Fits, datasets: Integers) -> Texts:

@@ -146,3 +146,29 @@ def test_a_config_alone_never_runs_code(change, tmp_path, monkeypatch):
     with pytest.raises(simstudy.InputError):
         run(saved(tmp_path, json.dumps(small_study(**change)), "study.yaml"), tmp_path / "out")
     assert not (tmp_path / "ran").exists()
+
+
+def test_an_index_past_the_last_year_is_its_own_label():
+    def far(data):
+        return {"S": {1: 0.5, 40: 0.7}}
+
+    found = simstudy.fit("recovery", "mallards", far, bootstrap=0, means=True, intervals=[2] * 8)
+    assert found.estimates["label"].tolist()[:2] == ["1963", "40"]
+    assert found.estimates["estimate"].iloc[2] == pytest.approx(0.6)
+
+
+def test_resamples_that_each_fail_in_their_own_words_are_all_counted(tmp_path):
+    def wordy(data):
+        if (total := data.recovered.sum()) % 2:
+            raise ValueError(f"{total} in {data.recovered[0]}")
+        return {"x": total}
+
+    results = run(small_study(estimators=[wordy], replicates=20), tmp_path)
+    stored = replicates(tmp_path).query("parameter == 'x'")
+    by_reason = stored["resample_failures"].map(json.loads)
+    assert by_reason.map(len).min() > 5
+    assert (
+        by_reason.map(lambda own: sum(own.values())).tolist() == stored["failed_resamples"].tolist()
+    )
+    counted = results.diagnostics.query("kind == 'failed resamples'")["count"].sum()
+    assert counted == stored["failed_resamples"].sum()

@@ -20,6 +20,9 @@ def test_numbers_do_not_depend_on_workers_chunks_or_blocks(size, numbers, tmp_pa
     run(small_study(), tmp_path / "b", jobs=2)
     assert (tmp_path / "a/summary.csv").read_bytes() == (tmp_path / "b/summary.csv").read_bytes()
     pd.testing.assert_frame_equal(replicates(tmp_path / "a"), replicates(tmp_path / "b"))
+    on_the_way = contents(tmp_path / "b")
+    simstudy.report(tmp_path / "b")
+    assert contents(tmp_path / "b") == on_the_way
 
 
 def test_numbers_do_not_depend_on_other_trials_or_estimators(tmp_path):

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simstudy.core.groups import Group, group_columns
+from simstudy.core.groups import Group
+from simstudy.models.common.groups import group_columns
 from simstudy.numerics.arrays import Flags, Floats, Integers
 from simstudy.numerics.compile import kernel
 

@@ -8,7 +8,6 @@ import numpy as np
 from simstudy.core import limits
 from simstudy.core.contracts import Reading
 from simstudy.core.errors import InputError, counted, listing
-from simstudy.core.groups import describe_groups
 from simstudy.core.source import ReadOptions, Source
 from simstudy.files import histories
 from simstudy.files.groups import chosen_groups
@@ -16,6 +15,7 @@ from simstudy.files.headers import Vocabulary
 from simstudy.files.histories import Histories
 from simstudy.files.inp import MarkFile, frame_comments, inp_text
 from simstudy.files.sources import is_file, open_source
+from simstudy.models.common.groups import describe_groups
 from simstudy.models.encounter.data import NOT_RECOVERED, Encounters
 
 ADVICE = "It needs a column ch of histories such as 01101, with an optional column freq."

@@ -9,7 +9,8 @@ from simstudy.core import limits
 from simstudy.core.contracts import Multinomials
 from simstudy.core.errors import InputError
 from simstudy.core.fits import Fits
-from simstudy.core.groups import Group, group_columns
+from simstudy.core.groups import Group
+from simstudy.models.common.groups import group_columns
 from simstudy.numerics.arrays import Floats, Integers, Stack
 
 if TYPE_CHECKING:

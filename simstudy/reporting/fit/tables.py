@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from simstudy.core.errors import listing
 from simstudy.core.estimates import OK
 from simstudy.fitting.result import Fit
 from simstudy.reporting.formats.blocks import (
@@ -182,8 +183,14 @@ def _correlations(fit: Fit, shown: Sequence[str]) -> Table:
         "Sampling correlations",
         [*labels("Estimator", "Of", "With"), Heading("Correlation")],
         grouped(rows, 2),
-        [note],
+        [note, *_without_covariance(fit, shown)],
     )
+
+
+def _without_covariance(fit: Fit, shown: Sequence[str]) -> Iterator[str]:
+    fitted, _ = next(iter(fit._places.values()))
+    if lacking := [name for name in shown if not fitted.fits[name].covariance]:
+        yield f"There are none for {listing(lacking)}, for want of an analytic covariance."
 
 
 def _digits(estimates: pd.DataFrame) -> dict[str, int]:

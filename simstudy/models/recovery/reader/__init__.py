@@ -7,12 +7,12 @@ import numpy as np
 
 from simstudy.core.contracts import Reading
 from simstudy.core.errors import InputError, counted
-from simstudy.core.groups import describe_groups
 from simstudy.core.source import Source
 from simstudy.files import histories
 from simstudy.files.groups import chosen_groups
 from simstudy.files.inp import MarkFile
 from simstudy.files.sources import open_source
+from simstudy.models.common.groups import describe_groups
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.reader import array, birds, mark
 from simstudy.models.recovery.reader.vocabulary import VOCABULARY, is_array

@@ -1,0 +1,25 @@
+"""A data set's groups, in words and as columns."""
+
+from collections.abc import Iterable, Sequence
+
+from simstudy.core.errors import listing
+from simstudy.core.groups import Group
+
+
+def describe_groups(groups: Sequence[Group]) -> str:
+    if len(groups) == 1:
+        return "one group"
+    names = [f"{group.name}{' (marked as young)' * group.young}" for group in groups]
+    return f"{len(groups)} groups: {listing(names, 12)}"
+
+
+def group_columns(groups: Sequence[Group], members: Iterable[int]) -> dict[str, list[str]]:
+    """The columns that say which group each row of a table is of, in a form that reads back."""
+    rows = [groups[at] for at in members]
+    columns = {
+        "group": [group.population for group in rows],
+        "age": ["young" if group.young else "adult" for group in rows],
+    }
+    if len({group[1:] for group in groups}) < len(groups):  # several adult ages, say
+        columns["group"] = [group.name or "" for group in rows]
+    return {name: cells for name, cells in columns.items() if len(set(cells)) > 1}
