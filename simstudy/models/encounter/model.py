@@ -9,13 +9,13 @@ from simstudy.models.encounter import (
     data,
     first_look,
     generator,
-    reader,
     resampling,
     scenario,
 )
 from simstudy.models.encounter.estimators import ESTIMATORS
 from simstudy.models.encounter.estimators.labelled import labelled
 from simstudy.models.encounter.planning import make_planning
+from simstudy.models.encounter.reader import mark as reader
 
 RECAPTURE = Model(
     name="recapture",

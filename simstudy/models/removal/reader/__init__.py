@@ -15,7 +15,7 @@ from simstudy.files.groups import chosen_groups
 from simstudy.files.inp import MarkFile
 from simstudy.files.sources import is_file, open_source
 from simstudy.models.removal.data import Removals
-from simstudy.models.removal.reader import mark, tables
+from simstudy.models.removal.reader import by_pass, mark
 from simstudy.models.removal.reader.vocabulary import VOCABULARY
 
 
@@ -27,9 +27,9 @@ def read(source: Source) -> Reading[Removals]:
         efforts = opened.commented("effort") if isinstance(opened, MarkFile) else []
         sites, layout = mark.first_captures(found, efforts), found.kind
     elif len(opened.columns.get("passes", ())) > 1 and "catch" not in source.options.columns:
-        sites, layout = tables.by_site(opened), f"a site a row in {opened.grid.kind}"
+        sites, layout = by_pass.by_site(opened), f"a site a row in {opened.grid.kind}"
     else:
-        sites, layout = tables.by_pass(opened), f"a pass a row in {opened.grid.kind}"
+        sites, layout = by_pass.by_pass(opened), f"a pass a row in {opened.grid.kind}"
     named_sites = [Group(name) for name in sites]
     sites = {
         named_sites[at].name: sites[named_sites[at].name]

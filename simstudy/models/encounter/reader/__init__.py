@@ -1,0 +1,1 @@
+"""A user's recaptures, with or without recoveries."""
