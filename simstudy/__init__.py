@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from simstudy.api.browse import catalogue, new
     from simstudy.api.data import fit, simulate
     from simstudy.api.designs import design
+    from simstudy.api.reading import read
     from simstudy.api.studies import report, reproduce, run
 
 _MODULES = {
@@ -22,6 +23,7 @@ _MODULES = {
     "design": "designs",
     "fit": "data",
     "simulate": "data",
+    "read": "reading",
     "report": "studies",
     "reproduce": "studies",
     "run": "studies",
@@ -34,6 +36,7 @@ __all__ = [
     "design",
     "fit",
     "new",
+    "read",
     "report",
     "reproduce",
     "run",

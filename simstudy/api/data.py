@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from simstudy.api.arguments import checked, require_suffix, source
+from simstudy.api.arguments import checked, require_suffix
+from simstudy.api.reading import understood
 from simstudy.core import limits
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.schema import listed, number, whole
@@ -48,7 +49,7 @@ def fit(
     progress: bool = True,
     **options: Any,
 ) -> Fit:
-    """Apply estimators to a data file, a shipped data set, a DataFrame or arrays.
+    """Apply estimators to a data file, a shipped data set, a DataFrame, arrays, or what `read` gave.
 
     An estimator is a name, a label or your own function; `plugins` are Python files of those.
     With no estimators it takes a first look. `bootstrap` is the number of resamples: by default
@@ -79,11 +80,8 @@ def fit(
     for name, path, suffixes in (("plot", plot, PICTURES), ("report", report, (".html", ".htm"))):
         if path is not None:
             require_suffix(name, path, suffixes)
-    origin = source(data, model, options)
-    reading = found.files.read(origin)
-    log.info("%s", reading.summary)
-    for note in reading.notes:
-        log.warning("%s", note)
+    read = understood(found, data, options)
+    reading = read._reading
     with progress_bar("Fitting", progress) as advance:
         fitted = fit_reading(found, reading, request, jobs, advance)
     for note in fitted.notes:
@@ -95,7 +93,7 @@ def fit(
         if plot is not None:
             fit_page.write_plot(fitted, Path(plot))
         if report is not None:
-            fit_page.write_page(fitted, origin.name, Path(report))
+            fit_page.write_page(fitted, read._name, Path(report))
     return fitted
 
 

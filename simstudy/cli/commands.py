@@ -12,6 +12,7 @@ import simstudy
 from simstudy.cli.common import Jobs, Model, Plugins, Seed, Study, flag, show
 from simstudy.cli.design import design
 from simstudy.cli.fit import fit
+from simstudy.cli.reading import read
 
 if TYPE_CHECKING:
     from simstudy.study.summary import Results
@@ -135,6 +136,7 @@ def simulate(
         sys.stdout.write(csv_text(table))
 
 
+app.command()(read)
 app.command()(fit)
 app.command()(design)
 

@@ -1,28 +1,20 @@
 """The `fit` command."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import simstudy
 from simstudy.cli.common import Jobs, Model, Plugins, flag, show
-from simstudy.core.errors import InputError, quoted
+from simstudy.cli.reading import File, Form, Format, with_reading_flags
 
 
-class Format(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
-
-
+@with_reading_flags
 def fit(
     model: Model,
-    file: Annotated[
-        str, Argument(help="A data file, a shipped data set, or - for standard input.")
-    ],
+    file: File,
     estimator: Annotated[
         list[str] | None,
         flag(
@@ -36,7 +28,7 @@ def fit(
     bootstrap: Annotated[int | None, flag("B", "Resamples; 0 for analytic SEs.")] = None,
     seed: Annotated[int, flag("S", "The bootstrap's seed.")] = 1,
     jobs: Jobs = None,
-    form: Annotated[Format, Option("--format", help="How to print.")] = Format.TABLE,
+    form: Form = Format.TABLE,
     mean: Annotated[
         bool, Option("--mean", help="Add arithmetic and geometric mean survival.")
     ] = False,
@@ -52,33 +44,7 @@ def fit(
     ] = False,
     report: Annotated[Path | None, flag("FILE", "Write an HTML report.")] = None,
     plot: Annotated[Path | None, flag("FILE", "Draw the data: .svg, .png or .pdf.")] = None,
-    sheet: Annotated[str | None, flag("NAME", "A workbook's sheet, by name or number.")] = None,
-    column: Annotated[
-        list[str] | None, flag("ROLE=NAME", "Name a column, as in banded=Ringed; repeat for more.")
-    ] = None,
-    layout: Annotated[
-        str | None, flag("KIND", "An array's columns: calendar or since-banding.")
-    ] = None,
-    year_start: Annotated[
-        str | None, flag("MM-DD", "For dates: the day on which the banding year starts.")
-    ] = None,
-    date_order: Annotated[str | None, flag("ORDER", "For 01/02/1999: dmy or mdy.")] = None,
-    first_year: Annotated[int | None, flag("YEAR", "The first occasion's year.")] = None,
-    last_year: Annotated[int | None, flag("YEAR", "With a bird a row: the last year.")] = None,
-    labels: Annotated[str | None, flag("A,B", "A name for each occasion.")] = None,
-    occasions: Annotated[int | None, flag("N", "In LDLD data, how many had captures.")] = None,
-    recovery_years: Annotated[
-        int | None, flag("N", "In LDLD data, how many had recoveries.")
-    ] = None,
-    only: Annotated[list[str] | None, flag("GROUP", "Keep just this group or site.")] = None,
-    groups: Annotated[str | None, flag("A,B", "A MARK file's groups: names, or how many.")] = None,
-    young: Annotated[list[str] | None, flag("GROUP", "A group or age marked as young.")] = None,
-    intervals: Annotated[
-        str | None, flag("D,D", "The time from each occasion to the next.")
-    ] = None,
-    unit: Annotated[str | None, flag("WEIGHT", "If catches are weights, one animal's.")] = None,
-    decimal: Annotated[str | None, flag("MARK", "The decimal mark: point or comma.")] = None,
-    encoding: Annotated[str | None, flag("NAME", "A text encoding, such as cp1250.")] = None,
+    **options: Any,
 ) -> None:
     """Estimate from your own data."""
     from simstudy.files.output import csv_text
@@ -98,23 +64,7 @@ def fit(
         profile=profile,
         plot=plot,
         report=report,
-        sheet=sheet,
-        columns=dict(map(_role_and_name, column or ())),
-        layout=layout,
-        year_start=year_start,
-        date_order=date_order,
-        first_year=first_year,
-        last_year=last_year,
-        groups=groups.split(",") if groups else None,
-        young=young,
-        only=only,
-        labels=labels.split(",") if labels else None,
-        occasions=occasions,
-        recovery_years=recovery_years,
-        intervals=intervals.split(",") if intervals else None,
-        unit=unit,
-        decimal=decimal,
-        encoding=encoding,
+        **options,
     )
     if form is Format.TABLE:
         show(on_screen(fitted, correlations))
@@ -122,12 +72,3 @@ def fit(
         sys.stdout.write(
             to_json(fitted, correlations) if form is Format.JSON else csv_text(fitted.estimates)
         )
-
-
-def _role_and_name(given: str) -> tuple[str, str]:
-    role, equals, name = given.partition("=")
-    if not equals:
-        raise InputError(
-            f"--column: {quoted(given)} needs the form ROLE=NAME, such as banded=Ringed."
-        )
-    return role.strip().lower(), name

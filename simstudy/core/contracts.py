@@ -92,6 +92,20 @@ class Multinomials(NamedTuple):
     """How many of those are each data set's own; 0 if it cannot be resampled."""
 
 
+class ColumnUse(NamedTuple):
+    file: str
+    column: str
+    role: str
+    """Or `left out:` and the reason."""
+
+
+class RowUse(NamedTuple):
+    file: str
+    rows: int
+    use: str
+    places: str = ""
+
+
 @dataclass(frozen=True)
 class Reading(Generic[Data]):
     """A user's file as understood: independent data sets by name, or one under the name None."""
@@ -101,3 +115,5 @@ class Reading(Generic[Data]):
     """Its layout, occasions, groups and totals, in a sentence or two."""
     notes: tuple[str, ...]
     """What was assumed or left out."""
+    columns: tuple[ColumnUse, ...] = ()
+    rows: tuple[RowUse, ...] = ()

@@ -75,6 +75,10 @@ class Files:
     """The data set in Program MARK's form."""
     blocks: Callable[[Sequence[Data]], Iterable[tuple[Integers, Block]]] = _each_alone
     """A file's data sets in blocks, each with the positions of those in it."""
+    tabulate_sites: Callable[[Mapping[str | None, Data]], "pd.DataFrame"] | None = None
+    """The plain form of several, if a file can hold them."""
+    csv_flags: Callable[[Data], list[str]] = lambda data: []
+    """The reading flags that stand for what the plain form has no place for."""
 
 
 @dataclass(frozen=True)

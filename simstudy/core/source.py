@@ -1,18 +1,19 @@
 """Where a user's data comes from, and what the user says about it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from simstudy.core import limits
-from simstudy.core.errors import InputError
 from simstudy.core.schema import (
     Name,
     Names,
     Occasions,
     Positive,
     Section,
+    Text,
     interval,
     listed,
     one_of,
@@ -25,14 +26,27 @@ Interval = Annotated[float, BeforeValidator(interval)]
 Year = Annotated[int, BeforeValidator(whole(0, 9999))]
 
 
-class ReadOptions(Section):
-    """Each is a flag of `fit`; docs/files.md explains them."""
+def _conditions(given: Any) -> Any:
+    """From Python or YAML they may be a mapping, from each column to its values."""
+    if isinstance(given, Mapping):
+        return [
+            f"{column}={','.join(map(str, listed(values)))}" for column, values in given.items()
+        ]
+    return listed(given)
 
+
+class ReadOptions(Section):
+    """Each is a flag of `read` and `fit`; docs/files.md explains them."""
+
+    recoveries: Any = None
+    """A second path or DataFrame."""
+    where: Annotated[tuple[Text, ...], BeforeValidator(_conditions)] = ()
+    ignore: Names = ()
     sheet: Name | None = None
     encoding: Name | None = None
     decimal: Annotated[str, one_of("point", "comma")] | None = None
     columns: dict[Name, Name] = {}  # noqa: RUF012 - pydantic copies defaults
-    layout: Annotated[str, one_of("calendar", "since-banding")] | None = None
+    layout: Annotated[str, one_of("calendar", "since-banding", "m-array")] | None = None
     year_start: Name | None = None
     date_order: Annotated[str, one_of("dmy", "mdy")] | None = None
     first_year: Year | None = None
@@ -46,22 +60,9 @@ class ReadOptions(Section):
     unit: Positive | None = None
     intervals: Annotated[tuple[Interval, ...], BeforeValidator(listed)] = ()
 
-    def named(self, labels: tuple[str, ...]) -> tuple[str, ...]:
-        """The user's own labels for the occasions, or else these."""
-        if self.labels and not len(set(self.labels)) == len(self.labels) == len(labels):
-            raise InputError(
-                f"--labels: needs {len(labels)} different names, one for each occasion."
-            )
-        return self.labels or labels
 
-    def lengths(self, periods: int) -> tuple[float, ...] | None:
-        """Each period's length, or None if all are 1. The last may be left out, and is then 1."""
-        if self.intervals and len(self.intervals) not in (periods - 1, periods):
-            raise InputError(
-                f"--intervals: has {len(self.intervals)} values, but the data needs {periods - 1} or "
-                f"{periods}. Give the time from each occasion to the next."
-            )
-        return (*self.intervals, 1.0)[:periods] if set(self.intervals) - {1} else None
+def is_given(option: Any) -> bool:
+    return option is not None and not (isinstance(option, tuple | list | dict) and not option)
 
 
 @dataclass(frozen=True)

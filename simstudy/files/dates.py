@@ -12,6 +12,7 @@ MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM9
 YEAR = re.compile(
     r"(\d{1,4})(?:[.,]0+)?|(\d{4}) ?[-/\u2013] ?(\d{2}|\d{4})|(\d)[,. ](\d{3})", re.ASCII
 )
+SHORT_SEASON = re.compile(r"(\d\d) ?[-/\u2013] ?(\d\d)", re.ASCII)
 TIME = re.compile(r"[T ]+\d{1,2}:\d\d.*", re.IGNORECASE)
 THREE_NUMBERS = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})[-/. ] ?(\d{4}|\d\d)", re.ASCII)
 
@@ -20,7 +21,11 @@ Day = tuple[int, int]
 
 
 def to_year(cell: str) -> int | None:
-    """A year, or the first of a season such as 1963-64. None if the cell is neither."""
+    """A year, or the first of a season such as 1963-64 or 63-64. None if the cell is neither."""
+    if (short := SHORT_SEASON.fullmatch(cell.strip())) and (int(short[1]) + 1) % 100 == int(
+        short[2]
+    ):
+        return int(short[1])
     found = YEAR.fullmatch(cell.strip())
     if not found or (found[2] and (int(found[2]) + 1 - int(found[3])) % 100):
         return None

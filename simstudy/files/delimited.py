@@ -22,7 +22,7 @@ UNSPLIT = "\x1f"  # a delimiter that no text has
 START_BYTES = 2**20
 
 
-def split_text(text: str, name: str, vocabulary: Vocabulary, named: Mapping[str, str]) -> Grid:
+def split_text(text: str, name: str, vocabulary: Vocabulary) -> Grid:
     _check_size(text, name)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         return _delimited("\n" + text[declared.end() :], name, declared[1])
@@ -34,8 +34,7 @@ def split_text(text: str, name: str, vocabulary: Vocabulary, named: Mapping[str,
     headers = {
         how: header
         for how, rows in readings.items()
-        if (header := find_header(rows, vocabulary, named))
-        and (how in NAMES or _spaced(rows, header))
+        if (header := find_header(rows, vocabulary)) and (how in NAMES or _spaced(rows, header))
     }
     if not headers:
         return _without_header(text, name, readings)

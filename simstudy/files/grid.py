@@ -1,13 +1,20 @@
 """Cells as a container gave them, and the search for the header among them."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import dropwhile, zip_longest
 
-from simstudy.files.headers import Columns, Vocabulary
+from simstudy.files.headers import Columns, Vocabulary, words
 from simstudy.files.numbers import is_missing, is_number
 
 HEADER_WITHIN = 100  # rows
+MOST_TURNED = 500  # rows and columns
+LABEL = re.compile(
+    r"name|place|locality|label|sites|no|nr|number|year|yr|code|species|taxon|water|creek|brook|transect|point|replicate|rep"
+)
+
+Rows = list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -21,8 +28,17 @@ class Grid:
     unit: str = "line"
     """What its rows are called; a "sheet row" has cells with letters."""
     delimiter: str = ""
+    turned: bool = False
+    """Whether its rows are the file's columns. `lines` is then of its columns."""
+    lengths: Sequence[int] | None = None
+    """Of the rows as the file had them, if they have since been lengthened."""
 
     def place(self, row: int, column: int | None = None) -> str:
+        if self.turned and column is None:
+            return f"column {row + 1}"
+        if self.turned and column is not None:
+            original = replace(self, turned=False).place(min(column, len(self.lines) - 1), row)
+            return original if self.unit == "sheet row" else f"{original}, column {row + 1}"
         if self.unit != "sheet row":
             return f"{self.unit} {self.lines[row]}"
         if column is None:
@@ -38,29 +54,66 @@ class Header:
     row: int
     cells: list[str]
     columns: Columns
+    guessed: bool = False
 
     @property
     def strength(self) -> int:
         return sum(map(len, self.columns.values()))
+
+    @property
+    def worded(self) -> int:
+        """How many of its known cells are words with no number in them."""
+        return sum(
+            not re.search(r"\d", self.cells[at]) for found in self.columns.values() for at in found
+        )
 
 
 def filled(row: Sequence[str]) -> list[str]:
     return [text for cell in row if (text := cell.strip())]
 
 
-def find_header(
-    rows: Sequence[Sequence[str]], vocabulary: Vocabulary, named: Mapping[str, str]
-) -> Header | None:
+def shape(row: Sequence[str]) -> str:
+    """Each cell as 9 for a number, a for text, or a dash for a blank."""
+    return "".join(
+        "9" if is_number(cell) else "-" if is_missing(cell) else "a" for cell in row
+    ).rstrip("-")
+
+
+def turned_header(
+    grid: Grid, header: Header | None, vocabulary: Vocabulary
+) -> tuple[Grid, Header] | None:
+    """The table with its rows as columns, if its first column is more of a header than any row is."""
+    if len(grid.rows) > MOST_TURNED or (header and header.worded > 1) or vocabulary.named:
+        return None
+    used = [at for at, row in enumerate(grid.rows) if filled(row)]
+    used = list(dropwhile(lambda at: len(filled(grid.rows[at])) < 2, used))
+    if not used or max(len(grid.rows[at]) for at in used) > MOST_TURNED:
+        return None
+    rows = list(map(list, zip_longest(*(grid.rows[at] for at in used), fillvalue="")))
+    found = find_header(rows[:2], vocabulary)
+    if not found or found.row or not (found.worded > 1 or "banded" in found.columns):
+        return None
+    if header and header.worded >= found.worded:
+        return None
+    lines = [grid.lines[at] for at in used]
+    return replace(
+        grid, rows=rows, lines=lines, kind=f"{grid.kind}, transposed", turned=True
+    ), found
+
+
+def find_header(rows: Sequence[Sequence[str]], vocabulary: Vocabulary) -> Header | None:
     """The first row that names the columns needed and has numbers under it. Titles may precede it."""
     used = [at for at, row in enumerate(rows[:HEADER_WITHIN]) if filled(row)]
     found: Header | None = None
     for position, at in enumerate(used):
         above = rows[at - 1] if position and used[position - 1] == at - 1 else []
+        below = rows[used[position + 1]] if position + 1 < len(used) else []
         candidates = [
             Header(at, cells, columns)
             for cells in _readings(rows[at], above)
-            if (columns := vocabulary.recognise(cells, named))
+            if (columns := vocabulary.recognise(cells))
             and _is_heading(cells, columns, found)
+            and not _like_neighbours(rows[at], cells, columns, above, below, vocabulary)
         ]
         best = max(candidates, key=lambda header: header.strength, default=None)
         is_data = found is not None and _is_data(rows[at], found)
@@ -85,13 +138,63 @@ def _readings(row: Sequence[str], above: Sequence[str]) -> Iterator[list[str]]:
 
 
 def _is_heading(cells: list[str], columns: Columns, earlier: Header | None) -> bool:
-    """Bare numbers head columns only if they count up, or stand beside the first known words."""
+    """Bare numbers head columns only if they are labels, or stand beside the first known words."""
     known = [cells[at] for at in sorted(at for found in columns.values() for at in found)]
     bare = [cell for cell in known if is_number(cell)]
-    if bare and (earlier or len(bare) == len(known)):
-        values = [int(cell) if cell.isdecimal() and len(cell) < 5 else -9 for cell in bare]
-        return len(bare) > 1 and values == list(range(values[0], values[0] + len(bare)))
+    if bare and (earlier or not any(letter.isalpha() for letter in "".join(known))):
+        return _are_labels(bare)
     return True
+
+
+def _are_labels(numbers: list[str]) -> bool:
+    """Whether they are different years, or count up from 0 or 1 in some order, or count up in order."""
+    values = [int(cell) if cell.isdecimal() and len(cell) < 5 else -9 for cell in numbers]
+    if len(set(values)) < max(len(values), 2) or min(values) < 0 or set(values) == {0, 1}:
+        return False
+    in_order = values == list(range(values[0], values[0] + len(values)))
+    return (
+        in_order
+        or all(1800 <= value < 2200 for value in values)
+        or (len(values) > 3 and max(values) == len(values))
+    )
+
+
+def _like_neighbours(
+    row: Sequence[str],
+    cells: list[str],
+    columns: Columns,
+    above: Sequence[str],
+    below: Sequence[str],
+    vocabulary: Vocabulary,
+) -> bool:
+    """Whether a row that could be a header is more likely data: nothing in it is a known word."""
+    known = [cells[at] for found in columns.values() for at in found]
+    bare = [cell for cell in known if is_number(cell)]
+    by_place = {
+        at
+        for role, names in vocabulary.named.items()
+        if names[0] == "#"
+        for at in columns.get(role, ())
+    }
+    others = [
+        cell for at, cell in enumerate(cells) if cell and not is_number(cell) and at not in by_place
+    ]
+    if (
+        not bare
+        or any(cell in known for cell in others)
+        or any(LABEL.fullmatch(words(cell)) for cell in others)
+    ):
+        return False
+    if by_place and not _are_labels(bare):
+        return True
+    if shape(above) == shape(row) or (
+        len(shape(above)) == len(shape(row))
+        and set(shape(above)) == {"a"}
+        and "-" not in shape(row)
+        and len(set(above)) == len(above)
+    ):
+        return True
+    return bool(others) and shape(row) == shape(below) and len(bare[0]) < 4
 
 
 def _is_data(row: Sequence[str], header: Header) -> bool:

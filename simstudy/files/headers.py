@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from simstudy.core.errors import InputError, listing, quoted, suggestion
+from simstudy.core.source import ReadOptions
 
 NO_COLUMN = "none"
 
@@ -15,8 +16,20 @@ Columns = dict[str, list[int]]
 
 MARKED = "(?:band|ring|tagg?|mark|releas)(?:ed|ing|e|s)?"
 NUMBER = "(?:n|no|nr|num|number|numbers|total|count)"
-GROUP = r"groups?|sex|gender|species|population|colony|area|region|site|location|treatment"
-AGE = rf"(?:{MARKED} )?age(?: class| group| code)?(?: at {MARKED})?"
+GROUP = (
+    r"groups?|sex|gender|species|population|colony|area|region|site|location|treatment|sex code"
+    r"|species id|species game birds spec"
+)
+AGE = rf"(?:{MARKED} )?age(?: class| group| code)?(?: at {MARKED})?|eur(?:ing)? age(?: code)?"
+BAND = (
+    "id|(?:bird|band|ring|tag|animal|individual|indiv|ind|pit(?: tag)?)(?: id| no| nr| num| number"
+    "| code)?"
+)
+NEVER = (
+    "na|nan|blank|never(?: seen| recovered| recaptured| seen again)?|not (?:seen(?: again)?"
+    "|recovered|recaptured)|unrecovered"
+)
+TOTAL = "(?:grand |row )?totals?|sum|all"
 FREQUENCY = rf"freq|frequency|{NUMBER}|counts|(?:{NUMBER} (?:of )?)?(?:birds|animals|individuals)"
 
 
@@ -39,8 +52,22 @@ class Vocabulary:
     """Whether columns with these roles make a table that can be read."""
     advice: str
     """What to tell a user whose table has no such header."""
-    headless: Callable[[list[list[str]]], list[list[str]] | None] = lambda rows: None
-    """Rows of bare numbers, under the header that they evidently stand for."""
+    headless: Callable[[list[list[str]], str | None], list[str] | None] = lambda rows, layout: None
+    """The header that rows evidently stand under, given any --layout."""
+    named: Mapping[str, str] = field(default_factory=dict)
+    ignored: Sequence[str] = ()
+    """What --column and --ignore say."""
+    shared: bool = False
+    """Whether those are for two files, so that this one may lack a column that they name."""
+
+    def given(self, options: ReadOptions) -> "Vocabulary":
+        named = {role: names for role, names in options.columns.items() if role in self.roles}
+        return replace(
+            self, named=named, ignored=options.ignore, shared=options.recoveries is not None
+        )
+
+    def ignored_in(self, header: Sequence[str]) -> list[int]:
+        return [at for name in self.ignored if (at := position(header, name)) is not None]
 
     def check(self, named: Mapping[str, str]) -> None:
         for role in named.keys() - self.roles.keys():
@@ -48,25 +75,27 @@ class Vocabulary:
                 f"--column: {quoted(role)} is no role. " + suggestion(role, self.roles)
             )
 
-    def recognise(self, header: Sequence[str], named: Mapping[str, str]) -> Columns | None:
+    def recognise(self, header: Sequence[str]) -> Columns | None:
         """The columns' roles, or None if this is not the header. The user's names come first."""
         columns: Columns = {}
-        for role, names in named.items():
-            if names.lower() != NO_COLUMN and not (found := _named(header, names)):
-                return None
-            if names.lower() != NO_COLUMN:
+        settled = {role for role, names in self.named.items() if names.lower() == NO_COLUMN}
+        for role in self.named.keys() - settled:
+            if found := find_named(header, self.named[role]):
                 columns[role] = found
-        free = set(range(len(header))).difference(*columns.values())
+            elif not self.shared:
+                return None
+        settled |= set(columns)
+        free = set(range(len(header))).difference(*columns.values(), self.ignored_in(header))
         for role, patterns in self.roles.items():
-            for pattern in () if role in named else map(_compiled, patterns):
+            for pattern in () if role in settled else map(_compiled, patterns):
                 if found := [at for at in sorted(free) if _matches(pattern, header[at])]:
                     columns.setdefault(role, []).extend(found)
                     free -= set(found)
         return columns if self.complete(columns) else None
 
-    def refusal(self, name: str, first: Sequence[str], named: Mapping[str, str]) -> InputError:
-        for role, names in named.items():
-            if names.lower() != NO_COLUMN and not _named(first, names):
+    def refusal(self, name: str, first: Sequence[str]) -> InputError:
+        for role, names in self.named.items():
+            if names.lower() != NO_COLUMN and not self.shared and not find_named(first, names):
                 return InputError(
                     f"{name}: has no column {quoted(names)}, as --column {role} names. "
                     + suggestion(names, [cell[:40] for cell in first if cell])
@@ -89,16 +118,16 @@ def _matches(pattern: re.Pattern[str], header: str) -> bool:
     return pattern.fullmatch(words(header)) is not None
 
 
-def _named(header: Sequence[str], names: str) -> list[int]:
+def find_named(header: Sequence[str], names: str) -> list[int]:
     """The columns named, by header or by position as #3; several are parted by commas."""
     for parts in ([names], names.split(",")):
-        found = [_position(header, part.strip()) for part in parts]
+        found = [position(header, part.strip()) for part in parts]
         if None not in found:
             return [at for at in found if at is not None]
     return []
 
 
-def _position(header: Sequence[str], name: str) -> int | None:
+def position(header: Sequence[str], name: str) -> int | None:
     if name in header:
         return header.index(name)
     if re.fullmatch(r"#\d{1,4}", name, re.ASCII):

@@ -1,4 +1,4 @@
-"""Encounter histories, from a MARK file or from RMark's table of `ch` and `freq`."""
+"""Encounter histories, whatever file they came from, and the checks on them."""
 
 import re
 from collections import Counter
@@ -11,21 +11,10 @@ import numpy as np
 from simstudy.core import limits
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.core.groups import Group
-from simstudy.core.source import ReadOptions
-from simstudy.files.groups import make_groups, row_keys
-from simstudy.files.headers import AGE, FREQUENCY, GROUP
+from simstudy.files.groups import make_groups
 from simstudy.files.inp import MarkFile
-from simstudy.files.numbers import Typed, is_number, to_real
-from simstudy.files.table import Table
+from simstudy.files.ledger import Ledger
 
-ROLES = {
-    "history": ["ch", "(?:capture |encounter )?histor(?:y|ies)", "eh|ldld"],
-    "count": [FREQUENCY],
-    "group": [GROUP],
-    "age": [AGE],
-}
-AS_NUMBER = re.compile(r"\d(?:[.,]\d+)?e\+?\d+|\d+,\d+[\d,]*", re.IGNORECASE)
-EXACT_DIGITS = 15  # all that a spreadsheet keeps
 SPREADSHEET = (
     "It looks as if a spreadsheet turned the histories into numbers, which loses leading zeros and "
     "all digits past the 15th. Go back to the original, and import that column as text."
@@ -49,7 +38,13 @@ class Histories:
     """Where each history first stands."""
     labels: list[str]
     """Names of the occasions, if the file has them."""
-    notes: list[str]
+    ledger: Ledger
+    intervals: tuple[float, ...] = ()
+    """If the labels show that they are not all 1."""
+
+    @property
+    def notes(self) -> list[str]:
+        return self.ledger.notes
 
     @property
     def length(self) -> int:
@@ -58,18 +53,20 @@ class Histories:
     def error(self, history: str, message: str) -> InputError:
         return InputError(f"{self.name}, {self.places[history]}: {quoted(history)} {message}")
 
-    def occasion_labels(self, occasions: int, options: ReadOptions) -> tuple[str, ...]:
-        if options.first_year is None and len(self.labels) == occasions:
-            return options.named(tuple(self.labels))
-        first = 1 if options.first_year is None else options.first_year
-        return options.named(tuple(str(first + at) for at in range(occasions)))
+    def occasion_labels(self, occasions: int) -> tuple[str, ...]:
+        first = self.ledger.option("first_year")
+        if first is None and len(self.labels) == occasions:
+            return self.ledger.named(tuple(self.labels))
+        first = 1 if first is None else first
+        steps = (
+            self.intervals
+            if self.intervals and not any(step % 1 for step in self.intervals)
+            else [1] * (occasions - 1)
+        )
+        return self.ledger.named(tuple(str(first + int(at)) for at in np.cumsum([0, *steps])))
 
 
-def read_histories(opened: MarkFile | Table, options: ReadOptions) -> Histories:
-    return _from_table(opened) if isinstance(opened, Table) else _from_mark(opened, options)
-
-
-def _from_mark(file: MarkFile, options: ReadOptions) -> Histories:
+def from_mark(file: MarkFile) -> Histories:
     if file.matrices:
         raise InputError(f"{file.name}: holds a recovery matrix. Use the recovery model.")
     counts: Counter[Entry] = Counter()
@@ -79,41 +76,11 @@ def _from_mark(file: MarkFile, options: ReadOptions) -> Histories:
             places[history] = f"line {line}"
         for group, count in enumerate(frequencies):
             counts[Entry(history, group, count < 0)] += abs(count)
-    groups = make_groups([(name, "") for name in file.groups], options.young, file.name, file.notes)
+    groups = make_groups([(name, "") for name in file.groups], file.ledger)
     kind = "MARK encounter histories"
-    return _checked(
-        Histories(file.name, kind, groups, counts, places, file.commented("years"), file.notes)
+    return checked(
+        Histories(file.name, kind, groups, counts, places, file.commented("years"), file.ledger)
     )
-
-
-def _from_table(table: Table) -> Histories:
-    frequency, labels = table.only("count"), []
-    if "history" in table.columns:
-        columns = table.columns["history"][:1]
-        texts = table.parsed(columns[0], _history)
-    else:
-        columns = table.columns["occasions"]
-        labels = [re.sub(r"^\D*(?=\d+$)", "", table.header[column]) for column in columns]
-        texts = list(
-            map("".join, zip(*(table.parsed(column, _capture) for column in columns), strict=True))
-        )
-    given = np.ones(len(table)) if frequency is None else table.numbers(frequency, signed=True)
-    for row in np.flatnonzero(np.isnan(given))[:1].tolist():
-        raise table.error(row, frequency, "has no frequency. Give the number of animals.")
-    signed = given.astype(int).tolist()
-    keys = row_keys(table, fill_down=False)
-    positions = {key: at for at, key in enumerate(dict.fromkeys(keys))}
-    counts: Counter[Entry] = Counter()
-    for (history, key, count), repeats in Counter(zip(texts, keys, signed, strict=True)).items():
-        counts[Entry(history, positions[key], count < 0)] += abs(count) * repeats
-    first_rows = dict(zip(reversed(texts), range(len(texts) - 1, -1, -1), strict=True))
-    places = {history: table.place(first_rows[history]) for history in dict.fromkeys(texts)}
-    groups = make_groups(list(positions), table.options.young, table.name, table.notes)
-    table.note_unused(
-        [*columns, frequency, *table.columns.get("group", []), *table.columns.get("age", [])]
-    )
-    kind = f"encounter histories in {table.grid.kind}"
-    return _checked(Histories(table.name, kind, groups, counts, places, labels, table.notes))
 
 
 def require_live_dead(histories: Histories) -> None:
@@ -160,23 +127,7 @@ def _warn_of_known_fates(histories: list[str], notes: list[str]) -> None:
         )
 
 
-def _history(cell: str) -> str:
-    text = cell.strip().removeprefix("=").strip("\"'")
-    if AS_NUMBER.fullmatch(text) or (isinstance(cell, Typed) and len(text) > EXACT_DIGITS):
-        raise ValueError(f"{quoted(text)} is not a history. {SPREADSHEET}")
-    return text.replace(" ", "")
-
-
-def _capture(cell: str) -> str:
-    text = cell.strip().lower()
-    text = f"{to_real(text, '.'):g}" if is_number(text) else text
-    letters = {"1": "1", "x": "1", "true": "1", "0": "0", "": "0", "false": "0", ".": "."}
-    if text not in letters:
-        raise ValueError(f"{quoted(cell)} is not 1 for caught, 0 for not, or a dot for no effort.")
-    return letters[text]
-
-
-def _checked(histories: Histories) -> Histories:
+def checked(histories: Histories) -> Histories:
     texts = list(histories.places)
     usual = Counter(map(len, texts)).most_common(1)[0][0]
     for text in texts:

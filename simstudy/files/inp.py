@@ -1,15 +1,18 @@
 """Program MARK's input files: encounter histories, and the recovery matrix form."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from simstudy.core import limits
+from simstudy.core.contracts import ColumnUse, RowUse
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.core.groups import Group
 from simstudy.core.schema import BadKey, validate
 from simstudy.core.source import ReadOptions
+from simstudy.files.ledger import Ledger
 
 STATEMENT = re.compile(r"[^;\s][^;]*;?")
 RECORD = re.compile(
@@ -21,6 +24,10 @@ COMMENTED_LABEL = re.compile(
     r"group ?(\d{1,3}) ?= ?([^\n=;*]{1,80}?)[ .,]*(?=group ?\d+ ?=|[\n;]|$)", re.IGNORECASE
 )
 COMMENTED_GROUPS = re.compile(r"\bgroups ?= ?(\d{1,3})\b", re.IGNORECASE)
+QUOTED_LABEL = re.compile(r'^ group (\d{1,3}) = ("(?:[^"\\\n]|\\.)*") $', re.MULTILINE)
+PLAIN_NAME = re.compile(r"[^\W_](?:[\w +()-]{0,70}[\w+)-])?")
+SETTING = re.compile(r"\b(groups|icovar)\s*=\s*(\d{1,3})\b", re.IGNORECASE)
+INTERVALS = re.compile(r"time\s+intervals?\s+(.+)", re.IGNORECASE | re.DOTALL)
 WHOLE = re.compile(r"[+-]?\d{1,18}(?:\.0*)?", re.ASCII)
 REAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|\.", re.ASCII | re.IGNORECASE)
 
@@ -33,13 +40,19 @@ class Record(NamedTuple):
 @dataclass
 class MarkFile:
     name: str
+    ledger: Ledger
     groups: list[str] = field(default_factory=list)
     histories: list[tuple[int, str, list[int]]] = field(default_factory=list)
     """Each history's line, its text, and its frequency in each group."""
     matrices: list[list[tuple[int, list[int]]]] = field(default_factory=list)
     """For each group, each row's line and counts. The last row holds the numbers banded."""
     comments: str = ""
-    notes: list[str] = field(default_factory=list)
+    stated: dict[str, list[str]] = field(default_factory=dict)
+    """What its statements say, such as groups=2 after proc chmatrix."""
+
+    @property
+    def notes(self) -> list[str]:
+        return self.ledger.notes
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {message}")
@@ -47,7 +60,7 @@ class MarkFile:
     def commented(self, key: str) -> list[str]:
         """The words after `key =` in a comment, which is where our own files keep what MARK's lack."""
         found = re.search(rf"^\s*{key} = (.*)$", self.comments, re.MULTILINE)
-        return found[1].split() if found else []
+        return found[1].split() if found else self.stated.get(key, []) if key == "intervals" else []
 
     def with_comments(self, options: ReadOptions, *keys: str) -> ReadOptions:
         """The options, with these taken from comments where the user gave none."""
@@ -64,16 +77,23 @@ class MarkFile:
 
 
 def looks_like_inp(text: str, name: str) -> bool:
-    return name.lower().endswith(".inp") or RECORD.search(text[:20_000]) is not None
+    """The name counts only if some line ends as a MARK record does."""
+    start = text[:20_000]
+    named = name.lower().endswith(".inp") and re.search(r";\s*(?:$|/\*)", start, re.MULTILINE)
+    return bool(named or RECORD.search(start))
 
 
-def parse_inp(text: str, name: str, groups: Sequence[str] = ()) -> MarkFile:
-    """`groups` holds the groups' names, or their number alone. Without it they are inferred."""
+def parse_inp(text: str, name: str, ledger: Ledger) -> MarkFile:
+    """--groups has the groups' names, or their number alone. Without it they are inferred."""
+    groups = ledger.option("groups")
     if text.count(";") > limits.DATA_LINES:
         raise InputError(f"{name}: is over the limit of {limits.DATA_LINES:,} records. Split it.")
-    file = MarkFile(name)
+    file = MarkFile(name, ledger)
     text = _without_comments(text, file)
     labels = {int(number): label for number, label in COMMENTED_LABEL.findall(file.comments[:5000])}
+    labels |= {
+        int(number): _unquoted(label) for number, label in QUOTED_LABEL.findall(file.comments)
+    }
     records: list[Record] = []
     matrices: dict[int, list[Record]] = {}
     target, repeats = records, {}
@@ -87,7 +107,11 @@ def parse_inp(text: str, name: str, groups: Sequence[str] = ()) -> MarkFile:
             if label := LABEL.fullmatch(statement):
                 labels[int(label[1])] = " ".join(label[2].split())
                 continue
+            if intervals := INTERVALS.fullmatch(statement):
+                file.stated["intervals"] = intervals[1].split()
+                continue
             if statement.lower().startswith("proc "):
+                file.stated |= {key.lower(): [value] for key, value in SETTING.findall(statement)}
                 continue
         if statement not in repeats:
             repeats[statement] = tuple(statement.split())
@@ -110,6 +134,11 @@ def parse_inp(text: str, name: str, groups: Sequence[str] = ()) -> MarkFile:
         raise InputError(f"{name}: is over the limit of {limits.GROUPS} groups. Give --groups.")
     if len(set(file.groups)) < len(file.groups):
         raise InputError(f"{name}: has two groups of one name. Name them apart with --groups A,B.")
+    _account(
+        file,
+        len(records) + sum(map(len, matrices.values())),
+        len(records[0].words) - 1 if records else 0,
+    )
     return file
 
 
@@ -125,13 +154,43 @@ def frame_comments(
 ) -> list[str]:
     """Comments with what MARK asks its user for, in a form that reads back."""
     lengths = [f"intervals = {' '.join(map(repr, intervals))}"] if intervals else []
-    names = [f"group {at} = {group.name}" for at, group in enumerate(groups, 1) if group.name]
+    names = [
+        f"group {at} = {_quoted(group.name)}" for at, group in enumerate(groups, 1) if group.name
+    ]
     return [
         f"groups={len(groups)}, individual covariates=0",
         *names,
         f"years = {' '.join(years)}",
         *lengths,
     ]
+
+
+def _quoted(name: str) -> str:
+    """A name that a comment could not hold plainly goes in JSON's quotes, with its signs escaped."""
+    if PLAIN_NAME.fullmatch(name):
+        return name
+    return re.sub(r"[*;=]", lambda sign: f"\\u{ord(sign[0]):04x}", json.dumps(name))
+
+
+def _unquoted(text: str) -> str:
+    try:
+        return str(json.loads(text))
+    except ValueError:
+        return text
+
+
+def _account(file: MarkFile, records: int, numbers: int) -> None:
+    """`numbers` follow each history; a recovery matrix has none."""
+    roles = (
+        ["history", *(f"count of group {name}" for name in file.groups)]
+        if numbers
+        else ["recovery matrix"]
+    )
+    roles += ["left out: an individual covariate"] * (numbers + 1 - len(roles))
+    file.ledger.columns += [
+        ColumnUse(file.name, f"#{at}", role) for at, role in enumerate(roles, 1)
+    ]
+    file.ledger.rows.append(RowUse(file.name, records, "used"))
 
 
 def _without_comments(text: str, file: MarkFile) -> str:
@@ -210,7 +269,10 @@ def _read_histories(file: MarkFile, records: list[Record], stated: int) -> int:
                     line, f"{quoted(word)} is not a number. Put text between /* and */."
                 )
     commented = COMMENTED_GROUPS.search(file.comments)
-    groups = stated or (int(commented[1]) if commented else 0)
+    declared = {key: int(file.stated[key][0]) for key in ("groups", "icovar") if key in file.stated}
+    groups = stated or declared.get("groups") or (int(commented[1]) if commented else 0)
+    if not groups and "icovar" in declared:
+        groups = max(width - 1 - declared["icovar"], 1)
     if groups >= width:
         raise InputError(
             f"{file.name}: has {counted(width - 1, 'number')} after each history, too few for "

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 from simstudy.core import limits
 from simstudy.core.errors import quoted
@@ -93,6 +94,15 @@ def to_count(cell: str, mark: str) -> float:
             "parts thousands, say so with --decimal."
         )
     return round(value, 0)
+
+
+def loosely(cell: str) -> float | None:
+    """The number under either decimal mark, NaN if it is missing, or None if it is no number."""
+    text = cell.strip()
+    for mark in FORMS if is_missing(text) or is_number(text) else ():
+        with suppress(ValueError):
+            return -to_real(text[1:], mark) if re.match(r"-\d", text) else to_real(cell, mark)
+    return float(text) if text.isdecimal() and len(text) < LONGEST / 2 else None
 
 
 def to_signed_count(cell: str, mark: str) -> float:

@@ -50,6 +50,6 @@ def csv_text(table: "pd.DataFrame") -> str:
 def _inert(cell: object) -> object:
     return (
         "'" + cell
-        if isinstance(cell, str) and cell.lstrip(" ").startswith(FORMULA_STARTS)
+        if isinstance(cell, str) and cell.lstrip(" '").startswith(FORMULA_STARTS)
         else cell
     )

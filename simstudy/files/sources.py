@@ -1,113 +1,130 @@
 """The one way in for data: any source becomes a table, or the contents of a MARK file."""
 
 import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from simstudy.core import limits
-from simstudy.core.errors import InputError, listing
+from simstudy.core.contracts import Reading
+from simstudy.core.errors import InputError, listing, quoted, suggestion
 from simstudy.core.source import STANDARD_INPUT, Source
-from simstudy.files import workbooks
+from simstudy.files import leftovers, workbooks
 from simstudy.files.delimited import split_text
-from simstudy.files.grid import Grid, filled, find_header
-from simstudy.files.headers import Vocabulary
+from simstudy.files.frames import frame_grid
+from simstudy.files.grid import Grid, Header, filled, find_header, turned_header
+from simstudy.files.headers import NO_COLUMN, Vocabulary, find_named, position
+from simstudy.files.headless import guessed_header
 from simstudy.files.inp import MarkFile, looks_like_inp, parse_inp
-from simstudy.files.numbers import cell_text, is_missing, is_number
-from simstudy.files.table import Table, make_table
+from simstudy.files.ledger import Ledger
+from simstudy.files.table import Table
 from simstudy.files.text import decode, read_bytes, read_stream
+from simstudy.files.trimming import make_table
+from simstudy.files.where import parse_condition
+
+Data = TypeVar("Data")
 
 
 def is_file(source: Source) -> bool:
     return isinstance(source.content, Path | str)
 
 
-def open_source(source: Source, vocabulary: Vocabulary) -> Table | MarkFile:
-    """The kind of file is told from its content, since names such as .txt and .xls mislead."""
-    options = source.options
-    vocabulary.check(options.columns)
-    if not is_file(source):
-        return _table([_frame_grid(source)], source, vocabulary)
-    if source.content == STANDARD_INPUT:
-        content = read_stream(sys.stdin.buffer, source.name, limits.DATA_BYTES)
-    else:
-        content = read_bytes(source.content, limits.DATA_BYTES)
-    if workbooks.is_workbook(content):
-        return _table(
-            workbooks.read_sheets(content, source.name, options.sheet), source, vocabulary
+@dataclass
+class Opener:
+    """Opens the files of one reading, and closes it with an account of all that was in them."""
+
+    ledger: Ledger
+    tables: list[Table] = field(default_factory=list)
+
+    def open(self, content: Any, name: str, vocabulary: Vocabulary) -> Table | MarkFile:
+        """The kind of file is told from its content, since names such as .txt and .xls mislead."""
+        options = self.ledger.options
+        vocabulary = vocabulary.given(options)
+        if not isinstance(content, Path | str):
+            return self._table([frame_grid(content, name)], name, vocabulary)
+        if content == STANDARD_INPUT:
+            raw = read_stream(sys.stdin.buffer, name, limits.DATA_BYTES)
+        else:
+            raw = read_bytes(Path(content), limits.DATA_BYTES)
+        if workbooks.is_workbook(raw):
+            sheet = None if self.tables else self.ledger.option("sheet")
+            return self._table(workbooks.read_sheets(raw, name, sheet), name, vocabulary)
+        if options.sheet and not self.tables:
+            raise InputError(f"--sheet: {name} is text, and has no sheets. Leave it out.")
+        plain = raw.isascii() and b"\0" not in raw
+        text, notes = decode(
+            raw, name, options.encoding if plain else self.ledger.option("encoding")
         )
-    if options.sheet:
-        raise InputError(f"--sheet: {source.name} is text, and has no sheets. Leave it out.")
-    text, notes = decode(content, source.name, options.encoding)
-    opened: Table | MarkFile
-    if looks_like_inp(text, source.name):
-        opened = parse_inp(text, source.name, options.groups)
-    else:
-        opened = _table(
-            [split_text(text, source.name, vocabulary, options.columns)], source, vocabulary
+        self.ledger.notes += notes
+        if looks_like_inp(text, name):
+            return parse_inp(text, name, self.ledger)
+        return self._table([split_text(text, name, vocabulary)], name, vocabulary)
+
+    def open_alone(self, source: Source, vocabulary: Vocabulary) -> Table | MarkFile:
+        opened = self.open(source.content, source.name, vocabulary)
+        self.require_named_columns()
+        return opened
+
+    def reading(self, datasets: Mapping[str | None, Data], summary: str) -> Reading[Data]:
+        for table in self.tables:
+            leftovers.settle(table)
+        ledger = self.ledger
+        return Reading(
+            datasets, summary, ledger.sentences(), tuple(ledger.columns), tuple(ledger.rows)
         )
-    opened.notes[:0] = notes
-    return opened
+
+    def require_named_columns(self) -> None:
+        """Once all files are open: each column that a flag names must be in one of them."""
+        options = self.ledger.options
+        asked: list[tuple[str, str, Callable[[list[str], str], Any]]] = [
+            *(("--where", parse_condition(text).column, position) for text in options.where),
+            *(("--ignore", name, position) for name in options.ignore),
+            *(
+                (f"--column {role}", names, lambda *given: find_named(*given) or None)
+                for role, names in options.columns.items()
+                if names.lower() != NO_COLUMN and self.tables
+            ),
+        ]
+        for flag, name, find in asked:
+            if all(find(table.header, name) is None for table in self.tables):
+                headings = [cell[:40] for table in self.tables for cell in table.header if cell]
+                hint = (
+                    suggestion(name, dict.fromkeys(headings))
+                    if headings
+                    else "A MARK file has none."
+                )
+                raise InputError(f"{flag}: there is no column {quoted(name)}. {hint}")
+
+    def _table(self, grids: list[Grid], name: str, vocabulary: Vocabulary) -> Table:
+        found = [headed for grid in grids if (headed := _headed(grid, vocabulary))]
+        if len(found) > 1:
+            sheets = listing([grid.name.removeprefix(f"{name}, sheet ") for grid, _ in found])
+            advice = (
+                "Save the encounters in a file of their own."
+                if self.tables
+                else "Choose with --sheet."
+            )
+            raise InputError(f"{name}: has data on several sheets: {sheets}. {advice}")
+        grid, header = found[0] if found else _unheaded(grids, name, vocabulary, self.ledger)
+        table = make_table(grid, header, self.ledger, vocabulary)
+        self.tables.append(table)
+        return table
 
 
-def _table(grids: list[Grid], source: Source, vocabulary: Vocabulary) -> Table:
-    named = source.options.columns
-    found = [
-        (grid, header) for grid in grids if (header := find_header(grid.rows, vocabulary, named))
-    ]
-    if len(found) > 1:
-        sheets = listing([grid.name.removeprefix(f"{source.name}, sheet ") for grid, _ in found])
-        raise InputError(
-            f"{source.name}: has data on several sheets: {sheets}. Choose with --sheet."
-        )
-    if found:
-        return make_table(*found[0], source.options)
+def _headed(grid: Grid, vocabulary: Vocabulary) -> tuple[Grid, Header] | None:
+    header = find_header(grid.rows, vocabulary)
+    return turned_header(grid, header, vocabulary) or ((grid, header) if header else None)
+
+
+def _unheaded(
+    grids: list[Grid], name: str, vocabulary: Vocabulary, ledger: Ledger
+) -> tuple[Grid, Header]:
     used = [(grid, [at for at, row in enumerate(grid.rows) if filled(row)]) for grid in grids]
     if not any(rows for _, rows in used):
-        raise InputError(f"{source.name}: is empty. Check that it was saved.")
+        raise InputError(f"{name}: is empty. Check that it was saved.")
     grid, rows = max(used, key=lambda pair: len(pair[1]))
-    if table := _headless(grid, rows, source, vocabulary):
-        return table
+    if guessed := guessed_header(grid, rows, vocabulary, ledger):
+        return guessed
     widest = max((grid.rows[at] for at in rows[:20]), key=lambda row: len(filled(row)))
-    raise vocabulary.refusal(grid.name, [cell.strip() for cell in widest], named)
-
-
-def _headless(grid: Grid, rows: list[int], source: Source, vocabulary: Vocabulary) -> Table | None:
-    bare = [grid.rows[at] for at in rows]
-    if not all(is_number(cell) or is_missing(cell) for row in bare[:100] for cell in row):
-        return None
-    headed = vocabulary.headless(bare)
-    if not headed or not (header := find_header(headed, vocabulary, {})):
-        return None
-    lines = [0, *(grid.lines[at] for at in rows)]
-    whole = Grid(grid.name, headed, lines, grid.kind, grid.unit, grid.delimiter)
-    table = make_table(whole, header, source.options)
-    table.notes.insert(
-        0, f"There is no header, so the columns were taken as {listing(headed[0], 4)}."
-    )
-    return table
-
-
-def _frame_grid(source: Source) -> Grid:
-    import pandas as pd
-
-    try:
-        frame: Any = pd.DataFrame(source.content)
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"{source.name}: is not a table ({error}). Pass a path or a DataFrame."
-        ) from None
-    if frame.size > limits.DATA_CELLS:
-        raise InputError(
-            f"{source.name}: is over the limit of {limits.DATA_CELLS:,} cells. Split it."
-        )
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    header = [
-        " ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns
-    ]
-    columns = [
-        list(map(cell_text, column.astype(object).where(column.notna(), None).tolist()))
-        for _, column in frame.items()
-    ]
-    rows = [header, *map(list, zip(*columns, strict=True))]
-    return Grid(source.name, rows, range(len(rows)), "a table", "row")
+    raise vocabulary.refusal(grid.name, [cell.strip() for cell in widest])

@@ -1,36 +1,42 @@
-"""A user's table: its header, and its rows without the titles, totals and notes around them."""
+"""A user's table: its columns as numbers or names, and the account of its rows and columns."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeVar
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from simstudy.core import limits
-from simstudy.core.errors import InputError, counted, listing, quoted
+from simstudy.core.contracts import RowUse
+from simstudy.core.errors import InputError, counted, quoted
 from simstudy.core.source import ReadOptions
+from simstudy.core.texts import Texts
 from simstudy.files import numbers
-from simstudy.files.dates import is_date
-from simstudy.files.grid import Grid, Header, filled
+from simstudy.files.cell_errors import BROKEN, complaint
+from simstudy.files.grid import Grid
 from simstudy.files.headers import Columns
-from simstudy.numerics.arrays import Floats
+from simstudy.files.ledger import Ledger
+from simstudy.files.spelling import tidy
+from simstudy.numerics.arrays import Flags, Floats, Integers
 
-Value = TypeVar("Value")
-
-TOTAL = re.compile(
-    r"\s*(?:(?:grand|sub|column)[ -]?)?(?:totals?|totaal|totale|sums?|summe|gesamt|mean|average)"
-    r"(?:\s*[:(].*| (?:of|all|\w+ed|recoveries|catch)\b.*)?\s*|\s*all(?: years| sites)?\s*",
-    re.IGNORECASE,
+QUANTITIES = (
+    "banded",
+    "recoveries",
+    "never",
+    "total",
+    "count",
+    "catch",
+    "effort",
+    "passes",
+    "efforts",
 )
-NOTE = re.compile(
-    r"\s*(?:[*#\u2020]|(?:notes?|sources?|comments?|remarks?|n\.?b|data|table|generated|exported)\b)",
-    re.IGNORECASE,
-)
-RULES = ("---", "===", "```")
-QUANTITIES = ("banded", "recoveries", "count", "catch", "effort", "passes", "efforts", "unmarked")
 MARKS = {"point": ".", "comma": ","}
+
+Risk = Callable[["Table", int], str | None]
+"""How a column that a layout has no use for could change the answer, and what settles it."""
 
 
 @dataclass
@@ -38,24 +44,53 @@ class Table:
     grid: Grid
     header: list[str]
     columns: Columns
-    rows: list[int]
+    """The roles that the headings suggest."""
+    rows: Integers
     """Which of the grid's rows hold data."""
-    options: ReadOptions
-    notes: list[str] = field(default_factory=list)
+    ledger: Ledger
+    uses: dict[int, str] = field(default_factory=dict)
+    """The role of each column that was used, or why it was left out."""
+    filters: set[int] = field(default_factory=set)
+    """The columns that --where names."""
+    risks: list[Risk] = field(default_factory=list)
+    """What the layout fears of the columns that it leaves over."""
+    _coded: dict[int, Texts] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         return self.grid.name
 
+    @property
+    def options(self) -> ReadOptions:
+        return self.ledger.options
+
+    @property
+    def notes(self) -> list[str]:
+        return self.ledger.notes
+
     def __len__(self) -> int:
         return len(self.rows)
 
+    def title(self, column: int) -> str:
+        """What a flag can call the column."""
+        heading = self.header[column]
+        return heading if heading and self.header.count(heading) == 1 else f"#{column + 1}"
+
     def place(self, row: int, column: int | None = None) -> str:
-        place = self.grid.place(self.rows[row], column)
-        return place if column is None else f"{place}, column {quoted(self.header[column], 30)}"
+        place = self.grid.place(int(self.rows[row]), column)
+        if column is None:
+            return place
+        return (
+            f"{place}, {'row' if self.grid.turned else 'column'} "
+            f"{quoted(self.header[column] or self.title(column), 30)}"
+        )
 
     def error(self, row: int, column: int | None, message: str) -> InputError:
         return InputError(f"{self.name}, {self.place(row, column)}: {message}")
+
+    def require_none(self, faulty: Flags, column: int | None, message: str) -> None:
+        if faulty.any():
+            raise self.error(int(faulty.argmax()), column, message)
 
     def only(self, role: str) -> int | None:
         """The one column with this role, if any. Of several with different headers, the best."""
@@ -67,80 +102,135 @@ class Table:
             )
         return found[0] if found else None
 
-    def cells(self, column: int) -> list[str]:
-        rows = map(self.grid.rows.__getitem__, self.rows)
-        return [row[column] if column < len(row) else "" for row in rows]
+    def use(self, role: str, *columns: int | None) -> None:
+        self.uses.update((column, role) for column in columns if column is not None)
 
-    def parsed(self, column: int, parse: Callable[[str], Value]) -> list[Value]:
-        """The column through `parse`, which meets each distinct cell once and may raise ValueError."""
-        cells, values = self.cells(column), {}
-        for cell in dict.fromkeys(cells):
+    def set_aside(self, column: int, reason: str) -> None:
+        self.uses[column] = f"left out: {reason}"
+
+    def unused(self) -> list[int]:
+        return [column for column in range(len(self.header)) if column not in self.uses]
+
+    def coded(self, column: int) -> Texts:
+        """The column's cells. Each is looked at once, however often the column is asked for."""
+        if column not in self._coded:
+            rows = self.grid.rows
             try:
-                values[cell] = parse(cell)
-            except ValueError as error:
-                raise self.error(cells.index(cell), column, str(error)) from None
-        return list(map(values.__getitem__, cells))
+                cells = list(map(itemgetter(column), rows))
+            except IndexError:
+                cells = [row[column] if column < len(row) else "" for row in rows]
+            places = dict.fromkeys(cells, 0)
+            places.update(zip(tuple(places), range(len(places)), strict=True))
+            codes = np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
+            self._coded[column] = Texts(codes, tuple(places))
+        return self._coded[column][self.rows]
 
-    def texts(self, column: int, fill_down: bool = False) -> list[str]:
-        """Trimmed text. Filling down gives a blank the text above it, as merged cells mean."""
-        texts = self.parsed(column, lambda cell: " ".join(cell.split()))
-        if fill_down and texts[0] and "" in texts:
+    def cells(self, column: int) -> list[str]:
+        return list(self.coded(column).spelled())
+
+    def cell(self, row: int, column: int) -> str:
+        cells = self.grid.rows[self.rows[row]]
+        return cells[column] if column < len(cells) else ""
+
+    def distinct(self, column: int, among: Any = slice(None)) -> list[str]:
+        coded = self.coded(column)[among]
+        return [coded.words[code] for code in np.flatnonzero(np.bincount(coded.codes)).tolist()]
+
+    def mapped(self, column: int, parse: Callable[[str], Any], kind: Any = None) -> NDArray[Any]:
+        """The column through `parse`, which meets each distinct cell once and may raise ValueError."""
+        coded, values = self.coded(column), []
+        present = np.flatnonzero(np.bincount(coded.codes))
+        for code in present.tolist():
+            cell = coded.words[code]
+            try:
+                if cell[:1] in "#E" and BROKEN.fullmatch(cell):
+                    raise ValueError(complaint(cell))
+                values.append(parse(cell))
+            except ValueError as error:
+                raise self.error(int((coded.codes == code).argmax()), column, str(error)) from None
+        places = np.zeros(len(coded.words), np.int64)
+        places[present] = range(len(present))
+        return np.asarray(np.array(values, kind)[places[coded.codes]])
+
+    def blank(self, column: int) -> Flags:
+        return self.mapped(column, numbers.is_missing, bool)
+
+    def names(self, column: int, fill_down: bool = False) -> Texts:
+        """Tidied text. Filling down gives a blank the text above it, as merged cells mean."""
+        words: dict[str, int] = {}
+        codes = self.mapped(column, lambda cell: words.setdefault(tidy(cell), len(words)), np.int64)
+        if fill_down and "" in words and codes[0] != words[""]:
             self.notes.append(
                 f"Blanks in column {quoted(self.header[column])} repeat the name above."
             )
-            for row in range(1, len(texts)):
-                texts[row] = texts[row] or texts[row - 1]
-        return texts
+            codes = codes[np.maximum.accumulate(np.where(codes == words[""], 0, range(len(codes))))]
+        return Texts(codes, tuple(words))
+
+    def fill_down(self, columns: Iterable[int]) -> None:
+        """For good, since leaving out rows would change what stands above a blank."""
+        for column in columns:
+            names = self.names(column, fill_down=True)
+            codes = np.zeros(len(self.grid.rows), np.int32)
+            codes[self.rows] = names.codes
+            self._coded[column] = Texts(codes, names.words)
 
     def numbers(self, column: int, whole: bool = True, signed: bool = False) -> Floats:
         """Numbers, not negative unless `signed`, with NaN for a missing one."""
+        if any("." in cell or "," in cell for cell in self.distinct(column)):
+            self.ledger.served.add("decimal")
         mark = self._evident_mark or self._likely_mark(column, whole)
         convert = (
             numbers.to_signed_count if signed else numbers.to_count if whole else numbers.to_real
         )
-        return np.array(self.parsed(column, lambda cell: convert(cell, mark)), float)
+        return self.mapped(column, lambda cell: convert(cell, mark), float)
 
-    def drop(self, rows: Iterable[int], why: str) -> None:
+    def loose_numbers(self, column: int) -> Floats | None:
+        """The column, if it holds plain numbers and blanks alone. This never refuses it."""
+        values = {cell: numbers.loosely(cell) for cell in self.distinct(column, slice(200))}
+        if None not in values.values():
+            values = {cell: numbers.loosely(cell) for cell in self.distinct(column)}
+        if None in values.values():
+            return None
+        found = self.mapped(column, values.__getitem__, float)
+        return None if np.isnan(found).all() else found
+
+    def drop(self, chosen: Flags, why: str, places: bool = True) -> None:
         """Leave out these of the data rows, and say so."""
-        if dropped := sorted(rows):
-            self.notes.append(
-                f"Left out as {why}: {listing([self.place(row) for row in dropped])}."
-            )
-            self.rows = [self.rows[row] for row in sorted(set(range(len(self))) - set(dropped))]
+        if chosen.any():
+            dropped = np.flatnonzero(chosen)
+            where = ", ".join(self.place(row) for row in dropped[:6].tolist())
+            where += f" and {len(dropped) - 6:,} more" if len(dropped) > 6 else ""
+            self.ledger.rows.append(RowUse(self.name, len(dropped), f"left out: {why}", where))
+            count = f"{counted(len(dropped), 'row')} of {self.name}"
+            self.notes.append(f"Left out as {why}: {where if places else count}.")
+            self.rows = self.rows[~chosen]
 
     def drop_unlabelled_total(self, label: int | None, columns: Sequence[int]) -> None:
         """Leave out a last row that has no label and holds the sums of the rows above it."""
-        if label is not None and len(self) > 2 and not self.cells(label)[-1].strip():
-            values = np.array([self.numbers(column, whole=False) for column in columns])
+        if label is not None and len(self) > 2 and not self.cell(-1, label).strip():
+            values = np.array([self._summands(column) for column in columns])
             given = ~np.isnan(values[:, -1])
             if given.any() and np.allclose(
                 np.nansum(values[given, :-1], axis=1), values[given, -1]
             ):
-                self.drop([len(self) - 1], "totals")
+                self.drop(np.arange(len(self)) == len(self) - 1, "totals")
 
-    def note_unused(self, used: Iterable[int | None]) -> None:
-        kept = set(used)
-        if unused := [
-            quoted(cell, 30) for at, cell in enumerate(self.header) if cell and at not in kept
-        ]:
-            self.notes.append(f"Columns not used: {listing(unused)}.")
+    def _summands(self, column: int) -> Floats:
+        """In an array, -1 may stand for a blank."""
+        if any(re.match(r"\s*-\d", cell) for cell in self.distinct(column)):
+            return np.maximum(self.numbers(column, signed=True), 0)
+        return self.numbers(column, whole=False)
 
     @cached_property
     def _evident_mark(self) -> str | None:
         if self.options.decimal:
             return MARKS[self.options.decimal]
-        return numbers.evident_mark(
-            {cell for column in self._counted for cell in self.cells(column)}
-        )
-
-    @property
-    def _counted(self) -> list[int]:
-        """The columns that hold quantities."""
-        return [at for role, found in self.columns.items() if role in QUANTITIES for at in found]
+        counted = [at for role, found in self.columns.items() if role in QUANTITIES for at in found]
+        return numbers.evident_mark(cell for column in counted for cell in self.distinct(column))
 
     def _likely_mark(self, column: int, whole: bool) -> str:
         """The decimal mark, where cells such as 1.234 leave it open. A guess is announced."""
-        cells = self.cells(column)
+        cells = self.distinct(column)
         unclear = {mark: cell for cell in set(cells) if (mark := numbers.unclear_mark(cell))}
         if not unclear:
             return "."
@@ -150,7 +240,7 @@ class Table:
             for found in self.columns.values()
             if column in found
             for at in found
-            for c in self.cells(at)
+            for c in self.distinct(at)
         }
         hundreds = any(re.fullmatch(r"\s*[1-9]\d\d\s*", each) for each in alike)
         if delimiter == "," or (mark == "." and delimiter != ";" and not (whole or hundreds)):
@@ -161,7 +251,7 @@ class Table:
             decimal = ","
         else:
             raise self.error(
-                cells.index(cell),
+                self.cells(column).index(cell),
                 column,
                 f"{quoted(cell)} could have decimals or thousands. Say what the decimal mark is, "
                 "with --decimal point or --decimal comma.",
@@ -170,109 +260,3 @@ class Table:
         if not any(" was read as " in earlier for earlier in self.notes):
             self.notes.append(note)
         return decimal
-
-
-def make_table(grid: Grid, header: Header, options: ReadOptions) -> Table:
-    cells, columns = header.cells, header.columns
-    if len(cells) > limits.DATA_COLUMNS:
-        raise InputError(
-            f"{grid.name}: is over the limit of {limits.DATA_COLUMNS:,} columns. Trim it."
-        )
-    rows = [
-        at for at in range(header.row + 1, len(grid.rows)) if any(map(str.strip, grid.rows[at]))
-    ]
-    if len(cells) == 1:  # there an empty pair of quotes is how a missing value is saved
-        rows = [
-            at
-            for at in range(header.row + 1, max(rows, default=0) + 1)
-            if grid.rows[at] == [""] or filled(grid.rows[at])
-        ]
-    if _has_row_names(grid, rows, len(cells)):
-        cells = ["", *cells]
-        columns = {role: [at + 1 for at in found] for role, found in columns.items()}
-    table = Table(grid, cells, columns, rows, options)
-    _drop_notes(table)
-    _drop_by_label(table, grid.rows[header.row])
-    if not table.rows:
-        raise InputError(
-            f"{grid.name}: has a header but no data under it. Check that it was saved."
-        )
-    _refuse_long_rows(table)
-    return table
-
-
-def _has_row_names(grid: Grid, rows: list[int], width: int) -> bool:
-    """R's write.table numbers each row, and gives those numbers no heading."""
-    return bool(rows) and all(
-        len(grid.rows[at]) == width + 1 and grid.rows[at][0] == str(number)
-        for number, at in enumerate(rows, 1)
-    )
-
-
-def _drop_notes(table: Table) -> None:
-    first = len(table)
-    while first and _is_note(table, table.rows[first - 1]):
-        first -= 1
-    table.drop(range(first, len(table)), "notes")
-
-
-def _is_note(table: Table, at: int) -> bool:
-    """A remark under the table. One that commas have cut up may hold a number, such as a year."""
-    cells = filled(table.grid.rows[at])
-    if not cells or numbers.is_missing(cells[0]) or TOTAL.fullmatch(cells[0]):
-        return False
-    values = sum(map(numbers.is_number, cells))
-    if NOTE.match(cells[0]):
-        return values < 2 or ":" in cells[0]
-    if values > 1 or not re.search(r"[^\W\d_]{2}", cells[0]) or any(map(is_date, cells)):
-        return False
-    sentence = sum(len(cell.split()) for cell in cells if not numbers.is_number(cell)) > 2
-    if values:  # then it could be data, unless the rows of data start with a number
-        return sentence and "".join(filled(table.grid.rows[table.rows[0]]))[:1].isdigit()
-    apart = not filled(table.grid.rows[at - 1])
-    return sentence or apart or len(cells) == 1 < len(table.header)
-
-
-def _drop_by_label(table: Table, header: list[str]) -> None:
-    """Totals, comments, ruled lines, repeats of the header, and a line of units under it."""
-    totals, others = set(), set()
-    for column in range(min(len(table.header), 3)):
-        cells = table.cells(column)
-        labels = {cell for cell in set(cells) if TOTAL.fullmatch(cell[:200])}
-        totals |= {row for row, cell in enumerate(cells) if cell in labels} if labels else set()
-    for row, at in enumerate(table.rows):
-        cells = table.grid.rows[at]
-        if (
-            cells == header
-            or cells[0].startswith("# ")
-            or (
-                cells[0][:3] in RULES
-                and not re.search(r"\w", "".join(cells))
-                and len(cells[0]) + (cells[0][0] != "-") > 3
-            )
-        ):
-            others.add(row)
-    if table.rows and _is_units(table.grid.rows[table.rows[0]]):
-        others.add(0)
-    table.drop(others | totals, "totals" if not others else "totals, headings or comments")
-
-
-def _is_units(row: list[str]) -> bool:
-    texts = [cell for cell in filled(row) if not numbers.is_missing(cell)]
-    if re.search(r"\d", "".join(texts)) or (not texts and (len(row) == 1 or row[0].strip())):
-        return False
-    return numbers.is_missing(row[0]) or all(text[0] in "([" for text in texts)
-
-
-def _refuse_long_rows(table: Table) -> None:
-    """A number past the last heading means that the row's cells have shifted."""
-    width = len(table.header)
-    for row, at in enumerate(table.rows):
-        cells = table.grid.rows[at]
-        if len(cells) > width and any(map(numbers.is_number, cells[width:])):
-            raise table.error(
-                row,
-                None,
-                f"has {counted(len(cells), 'cell')}, but the header has {width}. If a number has a "
-                "comma in it, remove the comma or put the number in quotes.",
-            )

@@ -5,16 +5,16 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
 from simstudy.core import limits
 from simstudy.core.errors import InputError, quoted, suggestion
+from simstudy.files.cell_errors import ODS_PART, ODS_REPEAT, broken_cells, column_number
 from simstudy.files.grid import Grid
 from simstudy.files.numbers import cell_text
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br=["\']([A-Z]{1,3})(\d{1,9})["\'][^<>]*(?<!/)>')
-ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?/?>")
-ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated=["\'](\d{1,18})')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -31,6 +31,9 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> list[Grid]:
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             titles = book.sheet_names if sheet is None else [_chosen(book.sheet_names, sheet, name)]
             sheets = {title: book.get_sheet_by_name(title).to_python(False) for title in titles}
+        for title, cells in broken_cells(content).items():
+            for row, column, text in cells if title in sheets else ():
+                _put(sheets[title], row, column, text)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # on a damaged file calamine may panic, which is no Exception
@@ -46,6 +49,14 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> list[Grid]:
         for title, rows in sheets.items()
         if rows or len(sheets) == 1
     ]
+
+
+def _put(rows: list[list[Any]], row: int, column: int, text: str) -> None:
+    """A sheet may end before a cell that has no value."""
+    if row < limits.DATA_LINES and column < limits.DATA_COLUMNS:
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row].extend([""] * (column + 1 - len(rows[row])))
+        rows[row][column] = text
 
 
 def _chosen(titles: list[str], sheet: str, name: str) -> str:
@@ -95,7 +106,7 @@ def _xlsx_extents(xml: bytes) -> Iterator[tuple[int, int]]:
     for cell in FILLED_CELL.finditer(xml):
         letters.add(cell[1])
         rows = max(rows, int(cell[2]))
-    columns = (sum((c - 64) * 26**at for at, c in enumerate(own[::-1])) for own in letters)
+    columns = (column_number(own) for own in letters)
     yield rows, max(columns, default=0)
 
 

@@ -12,12 +12,11 @@ import numpy as np
 from simstudy.core.contracts import Estimator
 from simstudy.core.fits import Fits
 from simstudy.likelihood.labels import parse_label
-from simstudy.models.encounter import first_look, scenario
+from simstudy.models.encounter import first_look, reader, scenario
 from simstudy.models.encounter.data import EncounterBlock
 from simstudy.models.encounter.estimators.labelled import JOINT_FORMS, labelled
 from simstudy.models.encounter.model import RECAPTURE
 from simstudy.models.encounter.planning import make_planning
-from simstudy.models.encounter.reader import mark as reader
 from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.labelled import FORMS as DEAD_FORMS
 from simstudy.models.recovery.model import RECOVERY

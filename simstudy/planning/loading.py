@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from simstudy.core.contracts import Reading
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.model import Model
 from simstudy.core.planning import Lever, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, listed, to_number, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.files.yaml import Document
+from simstudy.fitting.reading import Read
 from simstudy.inference.contrasts import Quantity, parse_quantity
 from simstudy.models import find_model
 from simstudy.planning.brief import Brief
@@ -155,22 +157,26 @@ def _quantity(target: Target, name: str) -> Quantity | None:
     return quantity
 
 
-def _pilot(model: Model, pilot: Mapping[str, Any], folder: Path) -> tuple[Settings, list[str]]:
+def _pilot_reading(model: Model, pilot: Mapping[str, Any], folder: Path) -> Reading[Any]:
     file, options = (
-        str(pilot.get("file", "")),
+        pilot.get("file", ""),
         {key: value for key, value in pilot.items() if key != "file"},
     )
+    if isinstance(file, Read):
+        return file._for(model, list(options))
+    path, own = shipped.find_data(str(file), model.name, folder)
+    if isinstance(options.get("recoveries"), str | Path):
+        options["recoveries"] = folder / options["recoveries"]
+    try:
+        return model.files.read(Source(path, str(file), validate(ReadOptions, {**own, **options})))
+    except BadKey as fault:
+        raise BadKey(("pilot", *fault.path), str(fault)) from None
+
+
+def _pilot(model: Model, pilot: Mapping[str, Any], folder: Path) -> tuple[Settings, list[str]]:
     with at("pilot"):
-        path, own = shipped.find_data(file, model.name, folder)
-        try:
-            reading = model.files.read(
-                Source(path, file, validate(ReadOptions, {**own, **options}))
-            )
-        except BadKey as fault:
-            raise BadKey(("pilot", *fault.path), str(fault)) from None
+        reading = _pilot_reading(model, pilot, folder)
         data, *others = reading.datasets.values()
         if others:
-            raise InputError(
-                f"{file} has several sites. Choose one, as in {{file: ..., only: NAME}}."
-            )
+            raise InputError("has several sites. Choose one, as in {file: ..., only: NAME}.")
         return model.planning.pilot(data), [reading.summary, *reading.notes]

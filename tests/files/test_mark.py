@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 import simstudy
 from helpers import outside, read, saved, small_study
 from simstudy import InputError
+from simstudy.core.source import ReadOptions
 from simstudy.files.inp import parse_inp
+from simstudy.files.ledger import Ledger
 
 HISTORIES = """/* Teal;
    group 1 = males, group 2 = females */
@@ -51,7 +53,7 @@ def test_group_names_come_from_comments_or_the_user(tmp_path):
     ],
 )
 def test_covariates_are_told_from_groups(text, groups, covariates):
-    file = parse_inp(text, "x.inp")
+    file = parse_inp(text, "x.inp", Ledger(ReadOptions()))
     assert len(file.groups) == groups
     assert any("covariates went unused" in note for note in file.notes) == covariates
 
@@ -121,7 +123,14 @@ def test_real_files():
         "sage-grouse-subadult": 1,
     }
     for name, count in groups.items():
-        assert len(parse_inp(outside(f"inp/{name}.inp").read_text("latin-1"), name).groups) == count
+        assert (
+            len(
+                parse_inp(
+                    outside(f"inp/{name}.inp").read_text("latin-1"), name, Ledger(ReadOptions())
+                ).groups
+            )
+            == count
+        )
 
 
 def test_simulate_writes_what_fit_reads(tmp_path):

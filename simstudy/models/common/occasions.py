@@ -20,3 +20,11 @@ def label(data: Any, parameter: Parameter) -> str | None:
 def period(data: Any, parameter: Parameter) -> float:
     lengths, index = data.intervals or (), parameter.index
     return float(lengths[index - 1]) if index and index <= len(lengths) else 1.0
+
+
+def interval_flags(data: Any) -> list[str]:
+    return (
+        ["--intervals", ",".join(f"{length:.10g}" for length in data.intervals)]
+        if data.intervals
+        else []
+    )

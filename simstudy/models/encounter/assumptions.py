@@ -20,6 +20,8 @@ PARTS = {
 
 def assumption_tests(data: Encounters) -> Iterator[Test]:
     """Each part is summed over occasions and groups. Then come Test 2, Test 3 and their total."""
+    if data.from_array:
+        return
     sums = {name: np.zeros(2) for name in PARTS}
     for array in data.block().m_array(0, 2)[0]:
         recaptures, never = array[..., 1::2], array[..., -1]

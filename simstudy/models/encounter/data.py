@@ -7,6 +7,7 @@ import numpy as np
 
 from simstudy.core.groups import Group
 from simstudy.models.common.groups import group_columns
+from simstudy.models.common.occasions import interval_flags
 from simstudy.numerics.arrays import Flags, Floats, Integers
 from simstudy.numerics.compile import kernel
 
@@ -34,6 +35,8 @@ class Encounters:
     intervals: tuple[float, ...] | None = None
     skipped: tuple[int, ...] = ()
     """Occasions on which no one tried to recapture."""
+    from_array: bool = False
+    """Whether each row is only the piece of a history from one release to the next capture."""
 
     @property
     def occasions(self) -> int:
@@ -164,7 +167,24 @@ def _tally(
 def tabulate(data: Encounters) -> "pd.DataFrame":
     import pandas as pd
 
+    if data.from_array:
+        cells = (
+            data.block().m_array(0, 1)[0, :, :-1, 0].reshape(-1, 2 * data.occasions - 1).astype(int)
+        )
+        keys = group_columns(data.groups, np.arange(len(cells)) // (data.occasions - 1))
+        counts = dict(zip(data.years[1:], cells.T[1::2], strict=True))
+        years = list(data.years[:-1]) * len(data.groups)
+        return pd.DataFrame({**keys, "year": years, **counts, "never": cells[:, -1]})
     frequencies = np.where(data.lost, -data.counts, data.counts)
     return pd.DataFrame(
         {"ch": data.texts(), "freq": frequencies, **group_columns(data.groups, data.group.tolist())}
     )
+
+
+def csv_flags(data: Encounters) -> list[str]:
+    flags = interval_flags(data)
+    if data.recovery_years:
+        flags += ["--occasions", str(data.occasions), "--recovery-years", str(data.recovery_years)]
+    if not data.from_array and data.years != tuple(str(at + 1) for at in range(len(data.years))):
+        flags += ["--labels", ",".join(data.years)]
+    return flags

@@ -15,7 +15,9 @@ SIGNS = {
 
 
 def recapture_estimators(data: Encounters) -> tuple[str, ...]:
-    labels = ["Phi(.)p(.)", "Phi(t)p(.)", "Phi(.)p(t)", "Phi(t)p(t)", "Phi(a2)p(.)"]
+    labels = ["Phi(.)p(.)", "Phi(t)p(.)", "Phi(.)p(t)", "Phi(t)p(t)"]
+    if not data.from_array:
+        labels.append("Phi(a2)p(.)")
     if any(group.young for group in data.groups):
         labels += ["Phi(y)p(.)", "Phi(y*t)p(t)"]
     elif len(data.groups) > 1:

@@ -159,6 +159,8 @@ def history_problem(label: Label, data: Encounters) -> tuple[Problem, Floats]:
 
 def extra_deviance(frame: Frame, data: Encounters, counts: Floats) -> float:
     """What takes the releases' deviance to MARK's, whose saturated model is of whole histories."""
+    if data.from_array:
+        return 0.0
     used = data.released & (data.first < frame.releases) & (data.counts > 0)
     deaths = np.where(data.death < frame.recovery_years, data.death, -1)[used].tolist()
     live, lost, birds = data.live[used], data.lost[used], data.counts[used]

@@ -9,13 +9,14 @@ from simstudy.models.encounter import (
     data,
     first_look,
     generator,
+    reader,
     resampling,
     scenario,
 )
 from simstudy.models.encounter.estimators import ESTIMATORS
 from simstudy.models.encounter.estimators.labelled import labelled
 from simstudy.models.encounter.planning import make_planning
-from simstudy.models.encounter.reader import mark as reader
+from simstudy.models.encounter.reader.mark import to_inp
 
 RECAPTURE = Model(
     name="recapture",
@@ -32,7 +33,9 @@ RECAPTURE = Model(
         example_label="Phi(t)p(.)",
     ),
     resampling=Resampling(resampling.multinomials, resampling.rebuild),
-    files=Files(partial(reader.read, with_dead=False), data.tabulate, reader.to_inp),
+    files=Files(
+        partial(reader.read, with_dead=False), data.tabulate, to_inp, csv_flags=data.csv_flags
+    ),
     advice=Advice(
         first_look.recapture_estimators,
         means=("mean(Phi)", "geomean(Phi)"),

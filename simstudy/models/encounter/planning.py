@@ -17,6 +17,13 @@ def pilot(label: str, data: Encounters) -> Settings:
     label = label if any(group.young for group in data.groups) else label.replace("y", ".")
     marked = np.zeros((len(data.groups), data.occasions), np.int64)
     np.add.at(marked, (data.group, data.first), data.counts * data.released)
+    if data.from_array:  # whose releases include those recaptured
+        np.subtract.at(
+            marked,
+            (data.group, data.occasions - 1 - data.live[:, ::-1].argmax(axis=1)),
+            data.counts * data.lost,
+        )
+        marked = np.maximum(marked, 0)
     return planning.pilot_settings(
         labelled(label, JOINT_FORMS).fit(data), data.groups, KEYS, marked
     )

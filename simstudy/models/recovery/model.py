@@ -18,7 +18,7 @@ RECOVERY = Model(
         ESTIMATORS, occasions.label, occasions.period, from_label=labelled, example_label="S(t)f(.)"
     ),
     resampling=Resampling(data.multinomials, data.rebuild),
-    files=Files(reader.read, data.tabulate, to_inp),
+    files=Files(reader.read, data.tabulate, to_inp, csv_flags=occasions.interval_flags),
     advice=Advice(
         first_look.standard_estimators, means=("mean(S)", "geomean(S)"), remarks=first_look.remarks
     ),

@@ -1,7 +1,7 @@
 """Series of catches, simulated or read: one alone, and a block of them."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -141,3 +141,24 @@ def tabulate(data: Removals) -> "pd.DataFrame":
     return pd.DataFrame(
         {"catch": data.catch.astype(int if whole else float), "effort": data.effort}
     )
+
+
+def tabulate_sites(sites: Mapping[str | None, Removals]) -> "pd.DataFrame":
+    """A site with no pass keeps one row, with no catch."""
+    import pandas as pd
+
+    own = [
+        data if len(data.catch) else Removals(np.full(1, np.nan), np.ones(1))
+        for data in sites.values()
+    ]
+    catch = np.concatenate([data.catch for data in own])
+    table = tabulate(Removals(catch, np.concatenate([data.effort for data in own])))
+    keys = {
+        "site": np.repeat(np.array(list(sites), object), [len(data.catch) for data in own]),
+        "pass": np.concatenate([np.arange(1, len(data.catch) + 1) for data in own]),
+    }
+    return pd.concat([pd.DataFrame(keys), table], axis=1)
+
+
+def csv_flags(data: Removals) -> list[str]:
+    return [] if data.unit in (None, 1) else ["--unit", f"{data.unit:.10g}"]

@@ -12,7 +12,9 @@ REMOVAL = Model(
     simulating=Simulating(scenario.RemovalScenario, scenario.STARTER, generator.generate),
     estimating=Estimating(ESTIMATORS, data.label, finish=intervals.finish),
     resampling=Resampling(data.multinomials, data.rebuild),
-    files=Files(reader.read, data.tabulate, to_inp, data.blocks),
+    files=Files(
+        reader.read, data.tabulate, to_inp, data.blocks, data.tabulate_sites, data.csv_flags
+    ),
     advice=Advice(
         lambda data: tuple(estimator.name for estimator in ESTIMATORS), picture=picture.depletion
     ),

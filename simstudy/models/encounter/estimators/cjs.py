@@ -22,7 +22,9 @@ def fit_block(block: EncounterBlock) -> Fits:
     own, arrays = block.histories, block.m_array(0, 1)[:, :, :-1, 0]
     places = block.dataset * len(own.groups) + own.group
     caught = np.zeros((len(block), len(own.groups), own.occasions - 2))
-    for occasion, live in enumerate(own.live.T[1:-1]):
+    # In an m-array a recaptured animal is counted again in the next release, and only there.
+    captures = own.first[:, np.newaxis] == np.arange(own.occasions) if own.from_array else own.live
+    for occasion, live in enumerate(captures.T[1:-1]):
         totals = np.bincount(places, own.counts * live, len(block) * len(own.groups))
         caught[..., occasion] = totals.reshape(len(block), -1)
     lengths = np.array((own.intervals or [1.0] * own.occasions)[: own.occasions - 2])

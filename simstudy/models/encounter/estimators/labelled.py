@@ -37,5 +37,12 @@ def labelled(text: str, forms: Sequence[Sequence[str]] = LIVE_FORMS) -> Estimato
         frame = likelihood.frame_of(label, block.histories)
         likelihood.release_problem(label, frame).require_within_limit(label.text)
 
+    def obstacle(block: EncounterBlock) -> str | None:
+        if block.histories.from_array and any(
+            formula.age_classes > 1 for _, formula in label.formulas
+        ):
+            return "needs histories, which an m-array lacks"
+        return label.obstacle(block.histories.groups)
+
     estimator = Estimator(label.text, "", fit_block, analytic=True, check=check)
-    return requiring(estimator, lambda block: label.obstacle(block.histories.groups))
+    return requiring(estimator, obstacle)

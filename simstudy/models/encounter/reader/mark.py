@@ -1,66 +1,28 @@
-"""A user's encounter histories: MARK's, RMark's, or a table with a column for each occasion."""
+"""Encounter histories as Program MARK and RMark write them."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.contracts import Reading
-from simstudy.core.errors import InputError, counted, listing
-from simstudy.core.source import ReadOptions, Source
+from simstudy.core.errors import InputError, listing
 from simstudy.files import histories
-from simstudy.files.groups import chosen_groups
-from simstudy.files.headers import Vocabulary
 from simstudy.files.histories import Histories
-from simstudy.files.inp import MarkFile, frame_comments, inp_text
-from simstudy.files.sources import is_file, open_source
-from simstudy.models.common.groups import describe_groups
+from simstudy.files.inp import frame_comments, inp_text
 from simstudy.models.encounter.data import NOT_RECOVERED, Encounters
 
-ADVICE = "It needs a column ch of histories such as 01101, with an optional column freq."
-LIVE = Vocabulary(
-    histories.ROLES
-    | {"occasions": [r"(?:[xyto] |occ(?:asion)? |year |yr |session |visit |day |week )?\d{1,4}"]},
-    lambda columns: "history" in columns or len(columns.get("occasions", ())) > 1,
-    f"{ADVICE} Or it may have a column of 0 and 1 for each occasion.",
-)
-LIVE_DEAD = Vocabulary(histories.ROLES, lambda columns: "history" in columns, ADVICE)
 
-
-def read(source: Source, with_dead: bool) -> Reading[Encounters]:
-    content = source.content if is_file(source) else _from_arrays(source.content)
-    opened = open_source(replace(source, content=content), LIVE_DEAD if with_dead else LIVE)
-    options = source.options
-    if isinstance(opened, MarkFile):
-        options = opened.with_comments(
-            options, "intervals", *["occasions", "recovery_years"] * with_dead
-        )
-    found = histories.read_histories(opened, options)
+def from_histories(found: Histories, with_dead: bool) -> Encounters:
     if with_dead:
         histories.require_live_dead(found)
     else:
         _refuse_live_dead(found)
-    data = _encounters(found, options, with_dead)
-    data = data.only(chosen_groups(data.groups, options.only)).ordered()
+    data = _encounters(found, with_dead)
     if data.skipped:
         found.notes.append(
             f"Dots fix p at 0 in {listing([data.years[at] for at in data.skipped])}."
         )
-    last = data.years[data.recovery_years - 1]
-    recovered = f" {counted(data.recovery_years, 'recovery year')} (to {last}),"
-    totals = [
-        f"{counted(int(data.counts.sum()), 'animal')} marked",
-        f"{counted(int(data.counts @ (data.live.sum(axis=1) - 1)), 'recapture')}",
-        *[f"{data.counts[data.death >= 0].sum():,} recovered"] * with_dead,
-        *[f"{data.counts[data.lost].sum():,} lost on capture"] * bool(data.lost.any()),
-    ]
-    summary = (
-        f"Read {found.name} as {found.kind}: {data.occasions} occasions ({data.years[0]} to "
-        f"{data.years[data.occasions - 1]}),{recovered * with_dead} {describe_groups(data.groups)}. "
-        f"{', '.join(totals)}."
-    )
-    return Reading({None: data}, summary, tuple(found.notes))
+    return data
 
 
 def to_inp(data: Encounters) -> str:
@@ -71,6 +33,8 @@ def to_inp(data: Encounters) -> str:
     ]
     if data.recovery_years:
         comments += [f"occasions = {data.occasions}", f"recovery_years = {data.recovery_years}"]
+    if data.from_array:
+        comments.append("form = m-array")
     frequencies = np.zeros((len(data.counts), len(data.groups)), int)
     frequencies[np.arange(len(data.counts)), data.group] = np.where(
         data.lost, -data.counts, data.counts
@@ -78,7 +42,7 @@ def to_inp(data: Encounters) -> str:
     return inp_text(comments, zip(data.texts(), frequencies.tolist(), strict=True))
 
 
-def _encounters(found: Histories, options: ReadOptions, with_dead: bool) -> Encounters:
+def _encounters(found: Histories, with_dead: bool) -> Encounters:
     entries = {entry: count for entry, count in found.counts.items() if count}
     if not entries:
         raise InputError(f"{found.name}: has no animals. Check its frequencies.")
@@ -91,9 +55,7 @@ def _encounters(found: Histories, options: ReadOptions, with_dead: bool) -> Enco
         else (letters, np.zeros((len(entries), 1), bool))
     )
     live = marks == b"1"
-    occasions, recovery_years = (
-        _extent(found, options, live, reports) if with_dead else (live.shape[1], 0)
-    )
+    occasions, recovery_years = _extent(found, live, reports) if with_dead else (live.shape[1], 0)
     if not 2 <= occasions <= limits.OCCASIONS:
         raise InputError(
             f"{found.name}: needs 2 to {limits.OCCASIONS} capture occasions, but has {occasions}."
@@ -105,17 +67,18 @@ def _encounters(found: Histories, options: ReadOptions, with_dead: bool) -> Enco
         np.array([entry.lost for entry in entries]),
         np.array([entry.group for entry in entries]),
         np.array(list(entries.values())),
-        found.occasion_labels(marks.shape[1], options)[:span],
+        found.occasion_labels(marks.shape[1])[:span],
         recovery_years,
         found.groups,
-        options.lengths(span),
+        found.ledger.lengths(span, found.intervals),
         _skipped(found, list(entries), (marks == b".")[:, :occasions], live),
     )
 
 
-def _extent(found: Histories, options: ReadOptions, live: Any, reports: Any) -> tuple[int, int]:
+def _extent(found: Histories, live: Any, reports: Any) -> tuple[int, int]:
     """The LDLD form pads whichever kind of data ends first with zeros, which are no data."""
-    pairs = live.shape[1]
+    pairs, options = live.shape[1], found.ledger.options
+    found.ledger.served |= {"occasions", "recovery_years"}
     least = [int(np.flatnonzero(np.append(True, seen.any(axis=0)))[-1]) for seen in (live, reports)]
     occasions = options.occasions or max(least[0], min(2, pairs))
     recovery_years = options.recovery_years or (
@@ -173,17 +136,3 @@ def _refuse_live_dead(found: Histories) -> None:
             f"{found.name}: looks like LDLD histories, with a live and a dead entry for each occasion. "
             "Use the joint model, with -e 'Phi(.)p(.)' for the live part alone."
         )
-
-
-def _from_arrays(content: Any) -> Any:
-    """A list of histories, or an array of 0 and 1 with an animal a row, becomes a table."""
-    if isinstance(content, dict) or hasattr(content, "columns"):
-        return content
-    values = np.array(content, object)
-    if values.ndim != 2:
-        return {"ch": values}
-    return {
-        "ch": [
-            "".join(str(cell).removesuffix(".0") for cell in row) for row in (values * 1).tolist()
-        ]
-    }

@@ -5,11 +5,15 @@ import re
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.errors import InputError, counted, quoted
+from simstudy.core.errors import InputError, counted, listing, quoted
+from simstudy.files import where
 from simstudy.files.dates import to_year
-from simstudy.files.groups import make_groups, row_keys
+from simstudy.files.groups import group_rows, grouping_columns
+from simstudy.files.headers import words
+from simstudy.files.headless import M_ARRAY
 from simstudy.files.table import Table
 from simstudy.models.recovery.data import Recoveries
+from simstudy.models.recovery.reader.array_columns import recovery_counts
 from simstudy.numerics.arrays import Flags, Floats, Integers
 
 CALENDAR, SINCE_BANDING = "calendar", "since-banding"
@@ -17,18 +21,24 @@ LAYOUTS = {CALENDAR: "an array by calendar year", SINCE_BANDING: "an array by ye
 
 
 def read(table: Table) -> tuple[Recoveries, str]:
-    year_column, banded_column = table.only("year"), table.columns["banded"][0]
-    columns, headings = _recovery_columns(table)
-    if year_column is None and not table.header[0] and to_year(table.cells(0)[0]) == headings[0]:
-        year_column = 0
-    table.drop_unlabelled_total(year_column, [banded_column, *columns])
-    keys = row_keys(table, fill_down=True)
-    positions = {key: at for at, key in enumerate(dict.fromkeys(keys))}
-    groups = make_groups(list(positions), table.options.young, table.name, table.notes)
-    years = _banding_years(table, year_column, [positions[key] for key in keys], headings[0])
+    year_column = _year_column(table)
+    table.drop_unlabelled_total(
+        year_column, [*table.columns.get("banded", [])[:1], *table.columns["recoveries"]]
+    )
+    table.fill_down(grouping_columns(table))
+    where.apply_conditions(table)
+    table.use("year", year_column)
+    columns, headings, values, banded, banded_column = recovery_counts(table)
+    groups, group = group_rows(table, np.nan_to_num(banded))
+    years = _banding_years(table, year_column, group.tolist(), headings[0])
+    stated = table.ledger.option("layout") if table.options.layout else None
+    pivot = "never" in table.uses.values()
+    if stated == M_ARRAY and len(set(years)) <= len(headings):
+        headings = list(range(1, len(headings) + 1))  # the first column is the first release's year
+    elif pivot and 1 < headings[0] - limits.OCCASIONS < min(years) < headings[0]:
+        columns, headings, values = _from_first_banding(table, columns, headings, values, years)
     first = _first_year(table, years, headings)
     cohorts = np.array(years) - first
-    values = np.transpose([table.numbers(column) for column in columns])
     if cohorts.max() >= len(columns):
         raise table.error(
             int(cohorts.argmax()),
@@ -36,41 +46,64 @@ def read(table: Table) -> tuple[Recoveries, str]:
             f"is past the {counted(len(columns), 'recovery year')} that have columns. Give a column "
             "for every year from the first banding to the last recovery.",
         )
-    layout = table.options.layout or _layout(table, columns, values, cohorts, headings, first)
+    layout = (
+        CALENDAR
+        if stated == M_ARRAY
+        else stated
+        or _layout(table, np.where(values < 0, np.nan, values), cohorts, headings, first)
+    )
     counts = _by_calendar_year(table, columns, values, cohorts, layout)
-    banded = _banded(table, banded_column, counts)
+    _check_banded(table, banded_column, banded, counts)
     size = int(cohorts.max()) + 1
-    rows = np.array([positions[key] for key in keys]) * size + cohorts
+    rows = group * size + cohorts
     all_banded = np.zeros(len(groups) * size, np.int64)
     recovered = np.zeros((len(all_banded), len(columns)), np.int64)
-    all_banded[rows], recovered[rows] = banded, counts
-    start = first if table.options.first_year is None else table.options.first_year
-    labels = tuple(str(start + at) for at in range(len(columns)))
-    grouping = [*table.columns.get("group", []), *table.columns.get("age", [])]
-    table.note_unused([year_column, banded_column, *columns, *grouping])
-    return Recoveries(all_banded, recovered, labels, groups), LAYOUTS[layout]
+    all_banded[rows], recovered[rows] = np.nan_to_num(banded), counts
+    start = table.ledger.option("first_year")
+    labels = tuple(str((first if start is None else start) + at) for at in range(len(columns)))
+    described = f"{LAYOUTS[layout]}, with those never recovered," if pivot else LAYOUTS[layout]
+    return Recoveries(all_banded, recovered, labels, groups), described
 
 
-def _recovery_columns(table: Table) -> tuple[list[int], list[int]]:
-    """The columns of recoveries in the order of their years, and those years."""
-    columns = table.columns["recoveries"]
-    numbers = [re.search(r"\d{1,4}", table.header[column]) for column in columns]
-    headings = [int(found[0]) for found in numbers if found]
-    if len(headings) < len(columns):  # the user named them, in order
-        headings = list(range(1, len(columns) + 1))
-    if len(columns) > limits.OCCASIONS:
-        raise InputError(f"{table.name}: is over the limit of {limits.OCCASIONS} years. Split it.")
-    if max(headings) < 100 and {0, 99} <= set(headings):  # 98, 99, 00, 01
-        headings = [heading + 100 * (heading < headings[0]) for heading in headings]
-    ordered = sorted(zip(headings, columns, strict=True))
-    for (before, _), (heading, column) in zip(ordered, ordered[1:], strict=False):  # noqa: RUF007
-        if heading != before + 1:
-            fault = "repeats a year" if heading == before else f"follows {before}, skipping a year"
-            raise InputError(
-                f"{table.name}: the column {quoted(table.header[column])} {fault}. Give one column "
-                "for each recovery year, with zeros if it had no recoveries."
-            )
-    return [column for _, column in ordered], [heading for heading, _ in ordered]
+def _year_column(table: Table) -> int | None:
+    """A first column with no known heading is one too, if it holds the columns' years."""
+    column = table.only("year")
+    if column is not None:
+        vague = re.search(
+            "period|session|occ$|event|capture|obs|sample|survey", words(table.header[column])
+        )
+        return None if vague and None in map(to_year, table.distinct(column)) else column
+    years, used = (
+        list(map(to_year, table.distinct(0))),
+        {at for found in table.columns.values() for at in found},
+    )
+    headed = {to_year(re.sub(r"^\D+", "", table.header[at])) for at in table.columns["recoveries"]}
+    by_label = not table.header[0] and to_year(table.cell(0, 0)) in headed
+    by_years = all(year and year > 1800 for year in years) and headed.intersection(years)
+    return 0 if 0 not in used and 0 not in table.uses and (by_label or by_years) else None
+
+
+def _from_first_banding(
+    table: Table, columns: list[int | None], headings: list[int], values: Floats, years: list[int]
+) -> tuple[list[int | None], list[int], Floats]:
+    """A pivot table has no column for a first year with no recovery. An m-array may lack it for
+    another reason: that each column is headed by the year at whose start the birds are found dead."""
+    direct = [values[row, year - headings[0]] for row, year in enumerate(years) if year in headings]
+    if not np.nansum(np.maximum(direct, 0)) and len(direct) > 1:
+        raise InputError(
+            f"{table.name}: no bird was recovered in its year of banding, so each column may be "
+            "headed by the year after its own. If so, give --layout m-array. If not, add a column "
+            "of zeros for the first year."
+        )
+    missing = list(range(min(years), headings[0]))
+    table.notes.append(
+        f"There is no column for {listing(list(map(str, missing)))}, taken as having no recoveries."
+    )
+    return (
+        [None] * len(missing) + columns,
+        missing + headings,
+        np.pad(values, ((0, 0), (len(missing), 0))),
+    )
 
 
 def _banding_years(table: Table, column: int | None, groups: list[int], first: int) -> list[int]:
@@ -85,8 +118,8 @@ def _banding_years(table: Table, column: int | None, groups: list[int], first: i
             raise ValueError(f"{quoted(cell)} is not a year. Write it as 1963, or count from 1.")
         return year
 
-    years = table.parsed(column, parse)
-    if max(years) < 100 and min(years) < 30 and years[0] > 70:  # 98, 99, 00, 01
+    years = table.mapped(column, parse).tolist()
+    if 70 < max(years) < 100 and min(years) < 30 and len(set(years)) < 50:  # 98, 99, 00, 01
         years = [year + 100 * (year < 50) for year in years]
     seen: dict[tuple[int, int], int] = {}
     for row, key in enumerate(zip(groups, years, strict=True)):
@@ -97,7 +130,7 @@ def _banding_years(table: Table, column: int | None, groups: list[int], first: i
                 f"repeats the year of {table.place(seen[key])}. Give one row a year, or name the "
                 "column that tells them apart with --column group=NAME.",
             )
-    return years
+    return list(years)
 
 
 def _first_year(table: Table, years: list[int], headings: list[int]) -> int:
@@ -128,19 +161,18 @@ def _masks(cohorts: Integers, span: int) -> tuple[Flags, Flags]:
 
 def _layout(
     table: Table,
-    columns: list[int],
     values: Floats,
     cohorts: Integers,
     headings: list[int],
     first: int,
 ) -> str:
-    before, after = _masks(cohorts, len(columns))
-    lengths = np.array([len(table.grid.rows[at]) for at in table.rows])
-    if (
-        cohorts.any()
-        and (lengths == len(table.header) - cohorts).all()
-        and max(columns) == len(table.header) - 1
-    ):
+    before, after = _masks(cohorts, len(headings))
+    columns, grid = [at for at, use in table.uses.items() if use == "recoveries"], table.grid
+    lengths = np.array(
+        [grid.lengths[at] if grid.lengths else len(grid.rows[at]) for at in table.rows]
+    )
+    width = len(table.header) - bool(grid.lengths)
+    if cohorts.any() and (lengths == width - cohorts).all() and max(columns) == width - 1:
         return SINCE_BANDING  # each row is one shorter, so starts at its own banding year
     if headings[0] > 1:
         return CALENDAR
@@ -163,10 +195,18 @@ def _layout(
 
 
 def _by_calendar_year(
-    table: Table, columns: list[int], values: Floats, cohorts: Integers, layout: str
+    table: Table, columns: list[int | None], values: Floats, cohorts: Integers, layout: str
 ) -> Floats:
     before, after = _masks(cohorts, len(columns))
     empty = before if layout == CALENDAR else after
+    for row, at in np.argwhere(~empty & (values < 0))[
+        :1
+    ].tolist():  # elsewhere -1 stands for a blank
+        raise table.error(
+            row,
+            columns[at],
+            f"'{values[row, at]:.0f}' is negative, which is impossible here. Correct it.",
+        )
     for row, at in np.argwhere(empty & (values > 0))[:1].tolist():
         fault = (
             "has recoveries before the birds were banded. Check the row's alignment or, if columns "
@@ -182,13 +222,12 @@ def _by_calendar_year(
             f"{counted(len(blanks), 'blank or missing count')} where birds could be recovered, the "
             f"first at {place}, counted as 0."
         )
-    counts = np.nan_to_num(values)
+    counts = np.maximum(np.nan_to_num(values), 0)
     shifts = cohorts * (layout == SINCE_BANDING)
     return np.array([np.roll(row, shift) for row, shift in zip(counts, shifts, strict=True)])
 
 
-def _banded(table: Table, column: int, counts: Floats) -> Floats:
-    banded = table.numbers(column)
+def _check_banded(table: Table, column: int, banded: Floats, counts: Floats) -> None:
     for row in np.flatnonzero(counts.sum(axis=1) > np.nan_to_num(banded))[:1].tolist():
         given = "no number banded" if np.isnan(banded[row]) else f"only {banded[row]:,.0f} banded"
         raise table.error(
@@ -196,4 +235,3 @@ def _banded(table: Table, column: int, counts: Floats) -> Floats:
             column,
             f"has {counts[row].sum():,.0f} recoveries, but {given}. Correct one of them.",
         )
-    return np.nan_to_num(banded)

@@ -4,14 +4,13 @@ import numpy as np
 
 from simstudy.core import limits
 from simstudy.core.errors import counted
-from simstudy.core.source import ReadOptions
 from simstudy.files.groups import make_groups
 from simstudy.files.histories import Histories, require_live_dead
 from simstudy.files.inp import MarkFile, frame_comments, inp_text
 from simstudy.models.recovery.data import Recoveries
 
 
-def from_matrices(file: MarkFile, options: ReadOptions) -> Recoveries:
+def from_matrices(file: MarkFile) -> Recoveries:
     """Each row starts at its own banding year, and the numbers banded follow the rows."""
     first_line, first_row = file.matrices[0][0]
     span, cohorts = len(first_row), max(len(rows) - 1 for rows in file.matrices)
@@ -47,13 +46,14 @@ def from_matrices(file: MarkFile, options: ReadOptions) -> Recoveries:
                 f"has {recovered[group, cohort].sum():,} recoveries, but only {sizes[cohort]:,} banded "
                 f"(line {last_line}). Correct one of them.",
             )
-    groups = make_groups([(name, "") for name in file.groups], options.young, file.name, file.notes)
-    first = 1 if options.first_year is None else options.first_year
+    groups = make_groups([(name, "") for name in file.groups], file.ledger)
+    first = file.ledger.option("first_year")
+    first = 1 if first is None else first
     years = tuple(str(first + at) for at in range(span))
     return Recoveries(banded.ravel(), recovered.reshape(-1, span), years, groups)
 
 
-def from_histories(histories: Histories, options: ReadOptions) -> Recoveries:
+def from_histories(histories: Histories) -> Recoveries:
     """LDLD histories, of which only the first capture and the recovery are used."""
     require_live_dead(histories)
     span = histories.length // 2
@@ -82,7 +82,7 @@ def from_histories(histories: Histories, options: ReadOptions) -> Recoveries:
             histories.notes.append(f"{counted(birds, 'bird')} {note}")
     if any("." in history for history in histories.places):
         histories.notes.append("Dots, for occasions with no effort, were read as 0.")
-    years = histories.occasion_labels(span, options)
+    years = histories.occasion_labels(span)
     return Recoveries(banded.ravel(), recovered.reshape(-1, span), years, histories.groups)
 
 

@@ -1,67 +1,74 @@
 """What the columns of a recovery table are called."""
 
-from simstudy.files import histories
+import numpy as np
+
+from simstudy.files import headless, history_tables
 from simstudy.files.dates import to_year
-from simstudy.files.headers import AGE, FREQUENCY, GROUP, MARKED, NUMBER, Columns, Vocabulary
-
-FOUND = (
-    "(?:recover(?:y|ed|ies)?|recov|rec|encounter(?:ed)?|death|died|dead|found|shot"
-    "|harvest(?:ed)?|return(?:ed)?|report(?:ed)?)"
-)
-YEAR = "(?:year|yr|season)"
-
-
-def _when(event: str, unit: str) -> str:
-    return f"{event} {unit}|{unit} (?:of |first )?{event}"
+from simstudy.files.events import columns as events
+from simstudy.files.events.columns import FOUND, YEAR
+from simstudy.files.grid import Rows
+from simstudy.files.headers import MARKED, NEVER, NUMBER, TOTAL, Columns, Vocabulary
 
 
 def is_array(columns: Columns) -> bool:
-    return "banded" in columns and len(columns.get("recoveries", ())) > 1
+    return len(columns.get("recoveries", ())) > 1 and (
+        "banded" in columns or "recovered" not in columns or "never" in columns
+    )
 
 
-def _complete(columns: Columns) -> bool:
-    marked = "year" in columns or "banded" in columns
-    return "history" in columns or is_array(columns) or (marked and "recovered" in columns)
+def _headless(rows: Rows, layout: str | None) -> list[str] | None:
+    return (
+        headless.m_array_header(rows, layout, offset=0)
+        or _array_header(rows)
+        or headless.histories_header(rows)
+        or headless.zero_one_header(rows)
+    )
 
 
-def _headless(rows: list[list[str]]) -> list[list[str]] | None:
-    """Bare numbers are an array if they start with calendar years in a row."""
-    years = [to_year(row[0]) or 0 for row in rows]
-    if years[0] < 1800 or years != list(range(years[0], years[0] + len(rows))) or len(rows[0]) < 4:
+def _array_header(rows: Rows) -> list[str] | None:
+    """The numbers banded and the recoveries: after a column of years, or over an empty corner."""
+    values = headless.matrix(rows)
+    if values is None or values.shape[1] < 3:
         return None
-    return [["year", "banded", *(str(at + 1) for at in range(len(rows[0]) - 2))], *rows]
+    years = [to_year(row[0]) or 0 for row in rows]
+    if (
+        years[0] >= 1800
+        and years == list(range(years[0], years[0] + len(rows)))
+        and values.shape[1] > 3
+    ):
+        return ["year", "banded", *(str(at + 1) for at in range(values.shape[1] - 2))]
+    counts = np.nan_to_num(values[:, 1:])
+    if (
+        2 < len(rows) <= counts.shape[1]
+        and not np.tril(counts, -1).any()
+        and (values[:, 0] > counts.sum(axis=1)).all()
+    ):
+        return ["banded", *(str(at + 1) for at in range(counts.shape[1]))]
+    return None
 
+
+_EVENT_ROLES = dict(events.ROLES)
+_LAST = {role: _EVENT_ROLES.pop(role) for role in ("count", "group", "age")}
 
 VOCABULARY = Vocabulary(
     roles={
-        "history": histories.ROLES["history"],
-        "year": [
-            _when(MARKED, "date"),
-            _when(MARKED, YEAR),
-            f"{YEAR}|cohort|date|b year|occasion|i",
-        ],
-        "month": [_when(MARKED, "month")],
-        "day": [_when(MARKED, "day")],
-        "banded": [
-            f"(?:{NUMBER} (?:of )?)?(?:birds |fish |animals )?{MARKED}(?: birds| {NUMBER})?",
-            "n i|n|cohort size",
-        ],
-        "recovered": [_when(FOUND, "date"), _when(FOUND, YEAR), f"{FOUND}|r year"],
-        "recovered-month": [_when(FOUND, "month")],
-        "recovered-day": [_when(FOUND, "day")],
+        "history": history_tables.ROLES["history"],
+        **_EVENT_ROLES,
         "recoveries": [
             rf"(?:(?:{NUMBER} )?{FOUND} (?:in )?|[rxy] )?(?:{YEAR} |age |after )?\d{{1,4}}"
             rf"(?: \d{{2}}| \d{{4}}| 0)?(?: {YEAR}s?)?(?: (?:since|after) {MARKED}| {FOUND})?",
         ],
-        "count": [FREQUENCY, f"{NUMBER} {FOUND}"],
-        "group": [GROUP],
-        "age": [AGE],
-        "band": ["id|(?:bird|band|ring|tag)(?: id| no| nr| num| number)?"],
+        "never": [NEVER],
+        **_LAST,
+        "total": [TOTAL],
     },
-    complete=_complete,
+    complete=lambda columns: (
+        "history" in columns or is_array(columns) or events.has_events(columns)
+    ),
     advice=(
         "A recovery table needs the columns year, banded, 1963, 1964 and so on; or, with a bird a "
-        "row, banding year and recovery year; or ch and freq."
+        "row, banding year and recovery year; or ch and freq. Bare counts whose last column is "
+        "those never seen again need --layout m-array."
     ),
     headless=_headless,
 )

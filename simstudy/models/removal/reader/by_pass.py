@@ -1,212 +1,221 @@
-"""The two layouts of a removal table."""
+"""A pass a row, or a fish a row."""
 
 import re
-from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.errors import InputError, listing, quoted
-from simstudy.files import dates
+from simstudy.core.errors import InputError, counted, quoted
+from simstudy.files import leftovers, where
 from simstudy.files.headers import words
 from simstudy.files.numbers import is_missing, is_number
 from simstudy.files.table import Table
-from simstudy.models.removal.data import Removals
-from simstudy.models.removal.reader.vocabulary import ORDINALS
-from simstudy.numerics.arrays import Floats
+from simstudy.models.removal.reader.assembly import Entries, assemble
+from simstudy.models.removal.reader.series import (
+    Sites,
+    is_of_the_animal,
+    pass_number,
+    recaptures,
+)
+from simstudy.models.removal.reader.surveys import (
+    Surveys,
+    days_of,
+    repeats,
+    rows_by_series,
+    surveys,
+)
+from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.distinct import kinds
 
-Sites = dict[str | None, Removals]
-
-
-def by_site(table: Table) -> Sites:
-    """A site a row. Blanks at the end of a row are passes that were not made."""
-    passes, efforts = _in_order(table, "passes"), _in_order(table, "efforts")
-    if efforts and len(efforts) != len(passes):
-        raise InputError(
-            f"{table.name}: has {len(passes)} columns of catch but {len(efforts)} of effort. Give "
-            "one of each for every pass."
-        )
-    naming = [*table.columns.get("site", []), *table.columns.get("sample", [])]
-    if not naming and 0 not in passes + efforts:
-        naming = [0]
-    table.drop_unlabelled_total(naming[0] if naming else None, passes)
-    _check_sites(table, len(table))
-    names, naming = _row_names(table, naming)
-    catches = np.transpose([table.numbers(column, whole=False) for column in passes])
-    spent = np.transpose([table.numbers(column, whole=False) for column in efforts])
-    sites: Sites = {}
-    for row, name in enumerate(names):
-        cells = [(row, column) for column in efforts]
-        sites[name] = _series(table, name, catches[row], spent[row] if efforts else None, cells)
-    table.note_unused([*passes, *efforts, *naming])
-    return sites
+NO_FISH = re.compile(r"no ?(?:fish|catch)(?: caught| captured)?|none|nothing|nfc|empty")
+LENGTHS = re.compile(r"\b(?:length|len|fl|tl|sl|size|mm)\b")
+OF_PLACE = re.compile("reach|site|section|mean")
+CLOSED_DAYS = 300
+APART = "name the column that tells the sites apart with --column site=NAME"
 
 
-def by_pass(table: Table) -> Sites:
-    catch_column, effort_column, pass_column = (
-        table.columns["catch"][0],
-        table.only("effort"),
-        table.only("pass"),
-    )
-    table.only("catch")
+def read(table: Table) -> tuple[Sites, str]:
+    """Also returns what to call the layout."""
+    catch_column, effort_column, pass_column = map(table.only, ("catch", "effort", "pass"))
     timing = table.columns.get("sample", [])
-    table.drop_unlabelled_total(
-        next(iter([pass_column] if pass_column is not None else timing), None), [catch_column]
+    table.columns["site"] = [*table.columns.get("site", []), *table.columns.get("survey", [])]
+    measured = any(
+        LENGTHS.search(title) and not OF_PLACE.search(title) for title in map(words, table.header)
     )
-    catch = table.numbers(catch_column, whole=False)
+    by_fish = pass_column is not None and (
+        catch_column is None or (measured and _is_weight(table, catch_column))
+    )
+    if catch_column is not None and not by_fish:
+        label = next(iter(timing), None) if pass_column is None else pass_column
+        table.drop_unlabelled_total(label, [catch_column])
+        table.fill_down(table.columns["site"])
+    counting = _choose_rows(table, pass_column, by_fish)
+    if pass_column is None:
+        found = surveys(table, None, by_fish=False)
+        found, summed = found._replace(visit=found.series), False
+        places = _places_by_time(table, found.series, [at for at in timing if at not in table.uses])
+    else:
+        found, places, summed = _by_numbered_pass(table, pass_column, by_fish, measured)
+    if catch_column is None and not summed:
+        raise InputError(
+            f"{table.name}: has passes, but no column of catches. Name it with --column catch=NAME."
+        )
+    table.require_none(
+        places >= limits.OCCASIONS,
+        pass_column,
+        f"is over the limit of {limits.OCCASIONS} passes. Pool some.",
+    )
+    by_fish = by_fish and summed
+    if by_fish or catch_column is None:
+        catch = _fish(table)
+        counting &= catch > 0
+    else:
+        catch = _catches(table, catch_column, summed)
     effort = None if effort_column is None else table.numbers(effort_column, whole=False)
-    if len(catch) > 3 and catch[-1] > 0 and np.isclose(catch[-1], catch[:-1].sum()):
+    table.use("effort", effort_column)
+    table.risks.append(recaptures)
+    _note_long_series(table, timing, found.series, found.names)
+    entries = Entries(table, found, places, catch, effort, effort_column, counting, by_fish, summed)
+    if not (sites := assemble(entries)):
+        raise InputError(f"{table.name}: has no catch left. Check it, and any --where.")
+    return sites, "a fish a row" if by_fish else "a pass a row"
+
+
+def _is_weight(table: Table, column: int) -> bool:
+    """Beside lengths, it is each fish's own, and no catch."""
+    return "catch" not in table.options.columns and words(table.header[column]) == "weight"
+
+
+def _by_numbered_pass(
+    table: Table, column: int, by_fish: bool, measured: bool
+) -> tuple[Surveys, Integers, bool]:
+    """The series, each row's pass from 0, and whether a pass has several rows to add up."""
+    table.use("pass", column)
+    passes = table.mapped(column, pass_number, np.int64)
+    found = surveys(table, passes, by_fish)
+    if measured and not by_fish and repeats(found.series, passes):
+        found = surveys(table, passes, by_fish=True)  # a count for each length
+    summed = (by_fish or measured) and repeats(found.series, passes)
+    if not summed:
+        _require_each_once(table, column, found.series, passes)
+    return found, passes - min(passes.min(), 1), summed
+
+
+def _choose_rows(table: Table, pass_column: int | None, by_fish: bool) -> Flags:
+    """A row that --where rules out for its kind of animal still shows that its pass was made.
+
+    So those stay in the table, and this returns which rows count as catch.
+    """
+    of_survey = {pass_column, *table.columns.get("sample", []), *table.columns.get("effort", [])}
+    of_survey |= {at for at in table.columns["site"] if not is_of_the_animal(table, at)}
+    failures = list(where.failing(table))
+    soft = [
+        f
+        for f in failures
+        if pass_column is not None
+        and f.column not in of_survey
+        and (by_fish or is_of_the_animal(table, f.column))
+    ]
+    kept = where.leave_out(
+        table, [failure for failure in failures if not any(failure is own for own in soft)]
+    )
+    chosen = np.ones(len(table), bool)
+    for failure in soft:
+        if count := int((chosen & failure.rows[kept]).sum()):
+            table.notes.append(
+                f"{counted(count, 'row')} {failure.reason} only show which passes were made."
+            )
+        chosen &= ~failure.rows[kept]
+    return chosen
+
+
+def _fish(table: Table) -> Floats:
+    """1 for each row, but 0 for one that only says that nothing was caught."""
+    table.risks.append(partial(leftovers.counts, role="catch"))
+    table.notes.append(
+        "Each row was counted as one fish. A last pass that caught nothing has no row, and is not "
+        "seen: add a row with the species 'no fish'."
+    )
+    fish = np.ones(len(table))
+    for column in range(len(table.header)):
+        if re.search("species|taxon|common name", words(table.header[column])):
+            fish[
+                table.mapped(column, lambda cell: NO_FISH.fullmatch(words(cell)) is not None, bool)
+            ] = 0
+    return fish
+
+
+def _catches(table: Table, column: int, summed: bool) -> Floats:
+    catch = table.numbers(column, whole=False)
+    table.use("catch", column)
+    if summed:
+        table.require_none(np.isnan(catch), column, "has no count. Give the number of fish.")
+        table.notes.append("The rows of one pass, which differ in length, were added up.")
+    elif len(catch) > 3 and catch[-1] > 0 and np.isclose(catch[-1], catch[:-1].sum()):
         table.notes.append(
             f"The catch on {table.place(len(catch) - 1)} is the sum of the rest. If it is a total, "
             "remove it."
         )
-    numbers = None if pass_column is None else table.parsed(pass_column, _pass_number)
-    naming = table.columns.get("site", [])
-    rows = _rows_by_site(table, naming)
-    if (
-        numbers
-        and timing
-        and any(len({numbers[row] for row in own}) < len(own) for own in rows.values())
-    ):
-        naming, timing = naming + timing, []  # one place, fished on several dates
-        rows = _rows_by_site(table, naming)
-    times = None if numbers or not timing else _times(table, timing[0])
-    sites: Sites = {}
-    for name, own in rows.items():
-        places = _positions(
-            table, own, pass_column if numbers else next(iter(timing), None), numbers, times
+    return catch
+
+
+def _require_each_once(
+    table: Table, column: int | None, series: Integers, passes: Integers
+) -> None:
+    firsts, kind = kinds(series, passes)
+    for row in np.flatnonzero(firsts[kind] != np.arange(len(kind)))[:1].tolist():
+        raise table.error(
+            row,
+            column,
+            f"repeats the pass of {table.place(firsts[kind[row]])}. Give one row a pass, or {APART}.",
         )
-        caught, spent = np.full(max(places) + 1, np.nan), np.ones(max(places) + 1)
-        caught[places], cells = catch[own], [(own[0], effort_column or 0)] * len(caught)
-        if effort is not None:
-            spent[places] = effort[own]
-            for place, row in zip(places, own, strict=True):
-                cells[place] = row, effort_column or 0
-        sites[name] = _series(table, name, caught, None if effort is None else spent, cells)
-    table.note_unused([catch_column, effort_column, pass_column, *naming, *timing[:1]])
-    return sites
 
 
-def _series(
-    table: Table, name: str, catch: Floats, effort: Floats | None, cells: list[tuple[int, int]]
-) -> Removals:
-    """One site, without the passes that were not made. `cells` says where each effort stands."""
-    spent = np.ones(len(catch)) if effort is None else effort
-    for at in np.flatnonzero(((spent == 0) & (catch > 0)) | (np.isnan(spent) & (catch >= 0)))[:1]:
-        if not np.isnan(spent).all():
-            raise table.error(
-                cells[at][0], cells[at][1], "has a catch but no effort. Give the effort."
+def _places_by_time(table: Table, series: Integers, timing: list[int]) -> Integers:
+    """Each row's place in its series: the file's order, which day numbers or dates must not contradict."""
+    column, times = next(iter(timing), None), None
+    if column is not None:
+        table.use("sample", column)
+        cells = table.distinct(column)
+        if not any(map(is_missing, cells)):
+            times = (
+                table.numbers(column, whole=False)
+                if all(map(is_number, cells))
+                else days_of(table, column)
             )
-        table.notes.append(f"{name or 'The table'} has no efforts, so they were taken as equal.")
-        spent = np.ones(len(catch))
-    made = spent > 0
-    made[max(np.flatnonzero(~np.isnan(catch)), default=-1) + 1 :] = False
-    if not made.all():
-        skipped = listing([str(at + 1) for at in np.flatnonzero(~made)])
-        table.notes.append(
-            f"{name}{': ' * bool(name)}Passes with no catch or effort given were taken as not "
-            f"made: {skipped}."
-        )
-    return Removals(catch[made], spent[made])
-
-
-def _in_order(table: Table, role: str) -> list[int]:
-    columns = table.columns.get(role, [])
-    if role in table.options.columns or not columns:
-        return columns
-    numbers = [_pass_number(table.header[column]) for column in columns]
-    if (
-        sorted(numbers) != list(range(min(numbers), min(numbers) + len(numbers)))
-        or min(numbers) > 1
-    ):
-        raise InputError(
-            f"{table.name}: the columns {listing([quoted(table.header[at]) for at in columns])} skip "
-            f"or repeat a pass. Name the right ones in order, as in --column {role}=A,B,C."
-        )
-    return [column for _, column in sorted(zip(numbers, columns, strict=True))]
-
-
-def _pass_number(cell: str) -> int:
-    if found := re.fullmatch(r"[^\d-]*(\d{1,6})(?:[.,]0+)?\D*", cell.strip()):
-        return int(found[1])
-    for number, ordinal in enumerate(ORDINALS, 1):
-        if ordinal in words(cell).split():
-            return number
-    raise ValueError(f"{quoted(cell)} is not the number of a pass. Count them from 1.")
-
-
-def _check_sites(table: Table, sites: int) -> None:
-    if sites > limits.SITES:
-        raise InputError(f"{table.name}: is over the limit of {limits.SITES:,} sites. Split it.")
-
-
-def _row_names(table: Table, columns: list[int]) -> tuple[list[str], list[int]]:
-    """The fewest leading columns that tell the rows apart, or else those with the row's place."""
-    names = [""] * len(table)
-    for used, column in enumerate(columns, 1):
-        texts = table.texts(column, fill_down=len(columns) > 1)
-        if len(set(texts)) > 1:
-            names = [f"{name} {text}".strip() for name, text in zip(names, texts, strict=True)]
-        if len(set(names)) == len(names) and (all(names) or len(names) == 1):
-            return names, columns[:used]
-    return [
-        f"{name} ({table.place(row)})" if name else table.place(row)
-        for row, name in enumerate(names)
-    ], columns
-
-
-def _rows_by_site(table: Table, columns: list[int]) -> dict[str, list[int]]:
-    varied = [texts for column in columns if len(set(texts := table.texts(column, True))) > 1]
-    rows = defaultdict(list)
-    for row in range(len(table)):
-        rows[" ".join(texts[row] for texts in varied)].append(row)
-    _check_sites(table, len(rows))
-    return dict(rows)
-
-
-def _times(table: Table, column: int) -> list[float] | None:
-    """Day numbers or dates, by which to order the rows. Other labels leave the file's order."""
-    cells = table.cells(column)
-    if any(map(is_missing, cells)):
-        return None
-    if all(map(is_number, cells)):
-        return list(table.numbers(column, whole=False))
-    order = table.options.date_order or dates.evident_order(cells)
-    try:
-        return [dates.to_date(cell, order).toordinal() for cell in cells]
-    except ValueError:
-        return None
-
-
-def _positions(
-    table: Table,
-    rows: list[int],
-    column: int | None,
-    numbers: list[int] | None,
-    times: list[float] | None,
-) -> list[int]:
-    """Each row's place in its site's series. A gap in the pass numbers is a missing pass."""
-    if numbers is None:
-        own = [times[row] for row in rows] if times else rows
-        if own == sorted(own, reverse=True) and own[0] > own[-1] and len(set(own)) == len(own):
+    places = np.zeros(len(table), np.int64)
+    for rows in rows_by_series(series):
+        steps = np.diff(rows if times is None else times[rows])
+        places[rows] = range(len(rows))
+        if len(steps) and (steps < 0).all():
             table.notes.append("The rows run from the latest to the earliest, and were reversed.")
-            return list(range(len(rows)))[::-1]
-        for at in (at for at in range(1, len(own)) if own[at] < own[at - 1]):
+            places[rows] = places[rows[::-1]]
+        elif (steps < 0).any():
             raise table.error(
-                rows[at],
+                int(rows[1:][steps < 0][0]),
                 column,
-                "goes back in time. Put the rows in order, add a column pass, or name the column "
-                "that tells the sites apart with --column site=NAME.",
+                f"goes back in time. Put the rows in order, add a column pass, or {APART}.",
             )
-        return list(range(len(rows)))
-    seen: dict[int, int] = {}
-    for row in rows:
-        if seen.setdefault(numbers[row], row) != row:
-            raise table.error(
-                row,
-                column,
-                f"repeats the pass of {table.place(seen[numbers[row]])}. Give one row a pass, or "
-                "name the column that tells the sites apart with --column site=NAME.",
-            )
-    first = min(*seen, 1)
-    return [numbers[row] - first for row in rows]
+    return places
+
+
+def _note_long_series(table: Table, timing: list[int], series: Integers, names: list[str]) -> None:
+    for column in timing:
+        days = days_of(table, column)
+        if (
+            days is None
+            and words(table.header[column]) == "year"
+            and (years := table.loose_numbers(column)) is not None
+        ):
+            days = (np.nan_to_num(years, nan=np.nanmin(years)) * 183).astype(np.int64)
+        if days is not None:
+            latest, earliest = np.zeros(len(names), np.int64), np.full(len(names), days.max())
+            np.maximum.at(latest, series, days)
+            np.minimum.at(earliest, series, days)
+            for at in np.flatnonzero(latest - earliest > CLOSED_DAYS).tolist():
+                table.ledger.note_about(
+                    names[at],
+                    f"By {quoted(table.header[column])}, the passes span about a year or more. The "
+                    "estimators assume that no animal is born, dies or moves in that time.",
+                )

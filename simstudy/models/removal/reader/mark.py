@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simstudy.core.errors import InputError
+from simstudy.core.errors import InputError, listing
 from simstudy.core.schema import positive
 from simstudy.files.histories import Histories
 from simstudy.files.inp import inp_text
@@ -21,12 +21,19 @@ def first_captures(histories: Histories, efforts: list[str]) -> dict[str | None,
             raise ValueError(f"it needs {histories.length} values.")
     except ValueError as error:
         raise InputError(f"{histories.name}: the comment 'effort = ...': {error}") from None
-    made = np.array(
-        [any(history[at] != "." for history in histories.places) for at in range(len(effort))]
-    )
+    made = np.zeros(catches.shape, bool)
+    for (history, group, _), animals in histories.counts.items():
+        made[group] |= np.array([animals > 0 and letter != "." for letter in history])
+    made[~made.any(axis=1)] = made.any(axis=0) if made.any() else True
+    for own, passes in zip(histories.groups, made, strict=True):
+        if not passes.all():
+            skipped = listing([str(at + 1) for at in np.flatnonzero(~passes)])
+            histories.ledger.note_about(
+                own.name or "", f"Passes with dots were taken as not made: {skipped}."
+            )
     return {
-        group.name: Removals(catch[made], effort[made])
-        for group, catch in zip(histories.groups, catches, strict=True)
+        group.name: Removals(catch[passes], effort[passes])
+        for group, catch, passes in zip(histories.groups, catches, made, strict=True)
     }
 
 

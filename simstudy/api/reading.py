@@ -1,0 +1,83 @@
+"""Reading a user's data, without fitting it."""
+
+import logging
+import os
+import shlex
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from simstudy.api.arguments import require_suffix, source
+from simstudy.core.errors import InputError
+from simstudy.core.model import Model
+from simstudy.core.source import is_given
+from simstudy.files.output import csv_text, write_text
+from simstudy.fitting.reading import Read
+from simstudy.models import find_model
+
+log = logging.getLogger("simstudy")
+
+
+def read(model: str, data: Any, *, out: str | Path | None = None, **options: Any) -> Read:
+    """Read a data file, a shipped data set, a DataFrame or arrays, and say what was understood.
+
+    The result has the `table` in the model's plain form, the role of each of its `columns`, what became
+    of its `rows`, the `notes`, and the `data` that a plug-in gets. `out` names a .csv or .inp file to
+    write. `options` are the reading flags of the command: `recoveries`, `where`, `ignore`, `columns`,
+    `year_start` and so on.
+    """
+    found = find_model(model)
+    if out is not None:
+        require_suffix("out", out, (".csv", ".inp"))
+        for given in (data, options.get("recoveries")):
+            if isinstance(given, str | Path) and _same_file(given, out):
+                raise InputError(
+                    f"--out: {out} is the file that is being read. Choose another name."
+                )
+    result = understood(found, data, options)
+    if out is not None:
+        _write(result, Path(out))
+    return result
+
+
+def understood(model: Model, data: Any, options: Mapping[str, Any]) -> Read:
+    """The data as read, with its notes logged; or the data itself, if `read` gave it."""
+    if isinstance(data, Read):
+        reading = data._for(model, [name for name, value in options.items() if is_given(value)])
+        return Read(model, data._name, reading)
+    origin = source(data, model.name, options)
+    reading = model.files.read(origin)
+    log.info("%s", reading.summary)
+    for note in reading.notes:
+        log.warning("%s", note)
+    return Read(model, origin.name, reading)
+
+
+def plain_csv(result: Read) -> str:
+    """The table as text, with a warning of any flags that it needs to read back the same."""
+    files, datasets = result._model.files, result._reading.datasets
+    if flags := files.csv_flags(next(iter(datasets.values()))):
+        log.warning(
+            "CSV has no place for all of this. To read it back the same, give: %s",
+            shlex.join(flags),
+        )
+    return csv_text(result.table)
+
+
+def _write(result: Read, path: Path) -> None:
+    datasets = result._reading.datasets
+    if path.suffix.lower() == ".csv":
+        write_text(path, plain_csv(result))
+    elif len(datasets) > 1:
+        raise InputError(
+            "--out: a MARK file holds one site. Choose it with --only, or write a .csv."
+        )
+    else:
+        write_text(path, result._model.files.to_inp(result.data))
+
+
+def _same_file(one: str | Path, other: str | Path) -> bool:
+    try:
+        return os.path.samefile(one, other)  # noqa: PTH121
+    except OSError:
+        return False

@@ -1,0 +1,205 @@
+"""Bandings and encounters that are joined by band: from two tables, or from an event a row."""
+
+import shlex
+from dataclasses import replace
+
+import numpy as np
+
+from simstudy.core.errors import InputError, counted, quoted
+from simstudy.core.texts import Texts
+from simstudy.files import where
+from simstudy.files.codes import ALIVE, BANDING_WORDS, DEAD, ENCOUNTER_WORDS, UNRECOGNISED, fate
+from simstudy.files.events.encounters import NO_BANDING, band_keys, too_early, usable
+from simstudy.files.events.fates import fates
+from simstudy.files.events.marked import (
+    Marked,
+    animals_per_row,
+    note_banding_season,
+    require_plausible,
+)
+from simstudy.files.groups import group_rows, grouping_columns, spelled
+from simstudy.files.headers import words
+from simstudy.files.table import Table
+from simstudy.files.timing import When, when
+from simstudy.numerics.arrays import Flags, Floats, Integers
+
+Failures = tuple[list[where.Failing], list[where.Failing]]
+"""Of --where: among the bandings, and among the encounters."""
+
+
+def from_two_tables(bandings: Table, encounters: Table, usual: int, by_year: bool) -> Marked:
+    failures = list(where.failing(bandings)), list(where.failing(encounters))
+    role = "recovered" if "recovered" in encounters.columns else "year"
+    marked = _joined(bandings, encounters, failures, role, usual, by_year)
+    return replace(marked, layout="bandings and encounters, joined by band")
+
+
+def from_events(table: Table, usual: int, by_year: bool) -> Marked:
+    """A column of event types tells the bandings. Without one the rows are captures, and an animal's
+    earliest is its banding."""
+    is_banding, layout = _typed_bandings(table), "an event a row"
+    if is_banding is None:
+        where.apply_conditions(table)
+        is_banding, layout, usual = _earliest(table, by_year), "a capture a row", ALIVE
+        failures: Failures = [], []
+    else:
+        failures = _conditions_by_kind(table, is_banding)
+    if not is_banding.any():
+        raise InputError(
+            f"{table.name}: has encounters but no bandings. Give the file of bandings first, and "
+            "this one with --recoveries."
+        )
+    if is_banding.all():
+        raise InputError(
+            f"{table.name}: has bandings but no encounters. If those are in another file, give it with "
+            "--recoveries FILE."
+        )
+    bandings = replace(table, rows=table.rows[is_banding], risks=[])
+    encounters = replace(table, rows=table.rows[~is_banding], risks=[])
+    _note_changing_groups(table)
+    marked = _joined(bandings, encounters, failures, "year", usual, by_year)
+    table.rows = np.union1d(bandings.rows, encounters.rows)
+    table.risks = bandings.risks + encounters.risks
+    return replace(marked, layout=f"{layout} in {table.grid.kind}")
+
+
+def _conditions_by_kind(table: Table, is_banding: Flags) -> Failures:
+    """One on the outcome is for encounters, one on a group for bandings, and any other for both."""
+    on_bandings, on_encounters = [], []
+    for failure in where.failing(table):
+        column, blank = failure.column, table.blank(failure.column)
+        of_outcome = (
+            column in table.columns.get("status", [])
+            or blank[is_banding].all()
+            or words(table.header[column]).startswith("how obt")
+        )
+        of_animal = column in grouping_columns(table) or blank[~is_banding].all()
+        if not of_outcome:
+            on_bandings.append(failure._replace(rows=failure.rows[is_banding]))
+        if of_outcome or not of_animal:
+            on_encounters.append(failure._replace(rows=failure.rows[~is_banding]))
+    return on_bandings, on_encounters
+
+
+def _joined(
+    bandings: Table, encounters: Table, failures: Failures, role: str, usual: int, by_year: bool
+) -> Marked:
+    """An encounter follows its animal, so one whose banding is left out is left out too."""
+    bands, owner = _owners(bandings, encounters)
+    codes = bands.codes[where.leave_out(bandings, failures[0])]
+    owner = owner[where.leave_out(encounters, failures[1], required=False)]
+    nameless = bands.words.index("") if "" in bands.words else -1
+    banding, animals, codes = _usable_bandings(
+        bandings, np.where(codes == nameless, -1, codes), by_year
+    )
+    middle, earliest = float(np.median(banding.years)), int(banding.years.min())
+    require_plausible(bandings, banding.years, middle, earliest)
+    records = np.full(len(bands.words) + 1, -1)
+    records[codes] = range(len(codes))
+    encounters.drop(owner < 0, NO_BANDING)
+    record = records[owner[owner >= 0]]
+    encounters.drop(record < 0, "encounters of animals whose banding was left out", places=False)
+    record = record[record >= 0]
+    if not len(encounters):
+        raise InputError(f"{encounters.name}: has no encounter left. Check any --where.")
+    groups, group = group_rows(bandings, animals, np.bincount(record, minlength=len(codes)) > 0)
+    note_banding_season(bandings, banding, animals)
+    found = usable(encounters, role, usual, by_year)
+    record = record[found.kept]
+    early = too_early(found.time, banding.years[record], banding.days[record])
+    encounters.drop(early, "encounters before the animal was marked")
+    record, years, dead = record[~early], found.time.years[~early], found.dead[~early]
+    require_plausible(encounters, years, middle, earliest)
+    if (animals[record] != 1).any():
+        raise InputError(
+            f"{bandings.name}: has a band with encounters that stands for several animals. Give each "
+            "its own row."
+        )
+    return Marked("", groups, group, banding.years, animals.astype(np.int64), record, years, dead)
+
+
+def _owners(bandings: Table, encounters: Table) -> tuple[Texts, Integers]:
+    """The bandings' bands, and each encounter's code among those, or -1."""
+    bands, sought = (band_keys(table, table.columns["band"][0]) for table in (bandings, encounters))
+    places = {key: code for code, key in enumerate(bands.words) if key}
+    owner = np.array([places.get(key, -1) for key in sought.words], np.int64)[sought.codes]
+    if owner.max() < 0:
+        raise InputError(
+            f"{encounters.name}: none of its bands is in {bandings.name}. Check that they are of one "
+            "study, or name the right columns with --column band=NAME."
+        )
+    return bands, owner
+
+
+def _usable_bandings(table: Table, codes: Integers, by_year: bool) -> tuple[When, Floats, Integers]:
+    """The time, the animals and the band's code of each that is left."""
+    banding, animals = when(table, "year", by_year), animals_per_row(table)
+    undated = banding.years < 0
+    repeated = _repeats(np.where(undated, -1, codes), banding.years * 10**6 + banding.days)
+    table.drop(undated, "bandings whose year is not known")
+    table.drop(repeated[~undated], "later bandings under the same band")
+    kept = ~(undated | repeated)
+    if not kept.any():
+        raise InputError(f"{table.name}: has no banding with a year. Check its dates.")
+    return banding.of(kept), animals[kept], codes[kept]
+
+
+def _repeats(codes: Integers, times: Integers) -> Flags:
+    """The rows that are not the earliest of their code. A code of -1 never repeats."""
+    order, repeated = np.lexsort([times, codes]), np.zeros(len(codes), bool)
+    repeated[order[1:]] = (np.diff(codes[order]) == 0) & (codes[order[1:]] >= 0)
+    return repeated
+
+
+def _typed_bandings(table: Table) -> Flags | None:
+    """Which rows are bandings, if a column of event types has words for both kinds."""
+    column = table.only("event")
+    if column is None:
+        return None
+
+    def kind(cell: str) -> bool | None:
+        if BANDING_WORDS.fullmatch(words(cell)):
+            return True
+        return (
+            False
+            if ENCOUNTER_WORDS.fullmatch(words(cell))
+            or (cell.strip() and fate(cell, "") != UNRECOGNISED)
+            else None
+        )
+
+    kinds = {cell: kind(cell) for cell in table.distinct(column)}
+    if "event" not in table.options.columns and not any(own is not None for own in kinds.values()):
+        return None
+    table.use("event", column)
+    table.require_none(
+        table.mapped(column, lambda cell: kinds[cell] is None, bool),
+        column,
+        "is not a known type of event. Write B for a banding, and E for an encounter.",
+    )
+    return None if set(kinds.values()) == {True} else table.mapped(column, kinds.__getitem__, bool)
+
+
+def _earliest(table: Table, by_year: bool) -> Flags:
+    """Each animal's first row. On one day or in one year, a live row comes before a dead one."""
+    band = table.columns["band"][0]
+    condition = shlex.quote(f"{table.title(band)}!=")
+    advice = f"Remove the row, or leave out such rows with --where {condition}."
+    table.require_none(table.blank(band), band, f"has no band, so it cannot be linked. {advice}")
+    scratch = replace(table, uses=dict(table.uses), risks=[])
+    time, codes = when(scratch, "year", by_year), band_keys(scratch, band).codes
+    table.require_none(time.years < 0, time.column, "has no year. Add it, or remove the row.")
+    dead = fates(scratch, np.ones(len(table), bool), usual=ALIVE) == DEAD
+    later = _repeats(codes.astype(np.int64), 2 * (time.years * 10**6 + time.days) + dead)
+    return np.asarray(~(later | dead))
+
+
+def _note_changing_groups(table: Table) -> None:
+    codes = band_keys(table, table.columns["band"][0]).codes.astype(np.int64)
+    for column in table.columns.get("group", []):
+        known = ~table.blank(column)
+        pairs = np.unique(codes[known] << 32 | spelled(table, column, "group").codes[known])
+        if changing := int((np.bincount(pairs >> 32, minlength=1) > 1).sum()):
+            table.notes.append(
+                f"{quoted(table.header[column])} changes between the rows of "
+                f"{counted(changing, 'animal')}. Each is grouped as it was when marked."
+            )

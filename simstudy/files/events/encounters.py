@@ -1,0 +1,81 @@
+"""A table of encounters alone, and what is left out of it."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from simstudy.core.errors import counted, quoted
+from simstudy.core.texts import Texts
+from simstudy.files.codes import DEAD, UNCERTAIN, to_code
+from simstudy.files.events.fates import fates
+from simstudy.files.headers import words
+from simstudy.files.numbers import is_missing
+from simstudy.files.table import Table
+from simstudy.files.timing import INEXACT, NEVER, When, when
+from simstudy.numerics.arrays import Flags, Integers
+
+NO_BANDING = "encounters with no banding"
+VAGUE_ACCURACY = 4  # EURING's code for six weeks either way
+
+
+class Encounters(NamedTuple):
+    """For the rows that are left."""
+
+    kept: Integers
+    """Their positions before."""
+    time: When
+    dead: Flags
+
+
+def usable(table: Table, role: str, usual: int, by_year: bool) -> Encounters:
+    """Leaves out those whose year or fate is not known. `role` is that of their time."""
+    time = when(table, role, by_year)
+    fate, kept = fates(table, np.ones(len(table), bool), usual), np.arange(len(table))
+    _note_accuracy(table)
+    for chosen, why in (
+        (time.years == NEVER, "encounters with no date"),
+        (time.years == INEXACT, "encounters whose date is too inexact to give their year"),
+        (fate == UNCERTAIN, "encounters in which the animal may have been alive or dead"),
+    ):
+        table.drop(chosen[kept], why, places=False)
+        kept = kept[~chosen[kept]]
+    return Encounters(kept, time.of(kept), fate[kept] == DEAD)
+
+
+def band_keys(table: Table, column: int) -> Texts:
+    """Bands without their spaces, hyphens, case and leading zeros; empty where there is none."""
+    keys: dict[str, int] = {}
+
+    def key(cell: str) -> int:
+        if not cell.isdecimal() or cell[0] == "0":
+            cell = "" if is_missing(cell) else re.sub(r"[\s'-]|\.0$", "", cell).upper()
+            cell = cell.lstrip("0") or cell[:1]
+        return keys.setdefault(cell, len(keys))
+
+    table.use("band", column)
+    return Texts(table.mapped(column, key, np.int64), tuple(keys))
+
+
+def too_early(time: When, years: Integers, days: Integers) -> Flags:
+    """Given each encounter's banding year and day."""
+    return np.asarray((time.years < years) | ((time.days > 0) & (time.days < days)))
+
+
+def _note_accuracy(table: Table) -> None:
+    for column in table.unused():
+        if re.search(
+            r"accura\w+ (?:of )?date|date accura", words(table.header[column])
+        ) and "eur" in words(table.header[column]):
+            vague = int(
+                table.mapped(
+                    column, lambda cell: (to_code(cell) or 0) >= VAGUE_ACCURACY, bool
+                ).sum()
+            )
+            table.use("accuracy of the date", column)
+            if vague and column not in table.filters:
+                condition = f"{table.header[column]}=0..{VAGUE_ACCURACY - 1}"
+                table.notes.append(
+                    f"The dates of {counted(vague, 'encounter')} are inexact, by six weeks or more. "
+                    f"They were taken as given; --where {quoted(condition, 200)} leaves them out."
+                )

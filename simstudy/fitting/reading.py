@@ -1,0 +1,71 @@
+"""What `read` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from simstudy.core.contracts import Reading, RowUse
+from simstudy.core.errors import InputError
+from simstudy.core.model import Model
+
+
+@dataclass(frozen=True, repr=False)
+class Read:
+    """A user's data as it was understood. `fit`, and a design's `pilot`, take it in place of a file."""
+
+    _model: Model
+    _name: str
+    _reading: Reading[Any]
+
+    def __repr__(self) -> str:
+        return (
+            f"{self._reading.summary}\n{self.table!r}\n<Read: see .table, .columns, .rows, .notes "
+            "and .data>"
+        )
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The data in the model's plain form, with a column `site` if there are several."""
+        datasets = self._reading.datasets
+        if len(datasets) > 1 and (of_sites := self._model.files.tabulate_sites):
+            return of_sites(datasets)
+        return self._model.files.tabulate(datasets[None])
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """Each column's role, or why it was left out. In a second file, a name that the first has too
+        comes after that file's name."""
+        roles: dict[str, str] = {}
+        for file, column, role in self._reading.columns:
+            roles[f"{file}: {column}" if column in roles else column] = role
+        return roles
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """How many of each file's rows were used, and how many were left out for each reason."""
+        return pd.DataFrame(self._reading.rows, columns=RowUse._fields)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the data was understood, and then what was assumed or left out."""
+        return (self._reading.summary, *self._reading.notes)
+
+    @property
+    def data(self) -> Any:
+        """What a plug-in gets or, if there are several sites, a dict of that by site."""
+        datasets = self._reading.datasets
+        return datasets[None] if None in datasets else dict(datasets)
+
+    def _for(self, model: Model, options: list[str]) -> Reading[Any]:
+        """For a caller that was given this with these reading options."""
+        if model.name != self._model.name:
+            raise InputError(
+                f"data: was read for the {self._model.name} model. Read it again for {model.name}."
+            )
+        for option in options:
+            raise InputError(
+                f"{option}: the data has been read already. Give that to simstudy.read."
+            )
+        return self._reading
