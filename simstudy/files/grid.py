@@ -167,34 +167,35 @@ def _like_neighbours(
     below: Sequence[str],
     vocabulary: Vocabulary,
 ) -> bool:
-    """Whether a row that could be a header is more likely data: nothing in it is a known word."""
+    """Whether a row that could be a header is more likely data."""
     known = [cells[at] for found in columns.values() for at in found]
-    bare = [cell for cell in known if is_number(cell)]
-    by_place = {
-        at
-        for role, names in vocabulary.named.items()
-        if names[0] == "#"
-        for at in columns.get(role, ())
-    }
+    bare, own = [cell for cell in known if is_number(cell)], shape(row)
+    named_only = bool(bare) and set(bare) <= set(",".join(vocabulary.named.values()).split(","))
+    if (_alike(row, above) or _alike(row, below)) and not (_are_labels(bare) or named_only):
+        return True
+    named = vocabulary.named.items()
+    by_place = {at for role, names in named if names[0] == "#" for at in columns.get(role, ())}
     others = [
         cell for at, cell in enumerate(cells) if cell and not is_number(cell) and at not in by_place
     ]
-    if (
-        not bare
-        or any(cell in known for cell in others)
-        or any(LABEL.fullmatch(words(cell)) for cell in others)
-    ):
+    if not bare or any(cell in known or LABEL.fullmatch(words(cell)) for cell in others):
         return False
     if by_place and not _are_labels(bare):
         return True
-    if shape(above) == shape(row) or (
-        len(shape(above)) == len(shape(row))
-        and set(shape(above)) == {"a"}
-        and "-" not in shape(row)
-        and len(set(above)) == len(above)
-    ):
-        return True
-    return bool(others) and shape(row) == shape(below) and len(bare[0]) < 4
+    under_words = (
+        shape(above) == "a" * len(own) and "-" not in own and len(set(above)) == len(above)
+    )
+    return (
+        under_words
+        or own == shape(above)
+        or (bool(others) and own == shape(below) and len(bare[0]) < 4)
+    )
+
+
+def _alike(row: Sequence[str], other: Sequence[str]) -> bool:
+    """Whether both have a number in one column, and nowhere has one a number under the other's text."""
+    pairs = set(zip(shape(row), shape(other), strict=False))
+    return ("9", "9") in pairs and not pairs & {("9", "a"), ("a", "9")}
 
 
 def _is_data(row: Sequence[str], header: Header) -> bool:

@@ -213,6 +213,6 @@ def _unknown(names: Texts) -> Flags:
 def _note_unknown(table: Table, column: int, unknown: Flags, animals: Floats | None) -> None:
     if count := int(unknown.sum() if animals is None else np.abs(animals[unknown]).sum()):
         table.notes.append(
-            f"{quoted(table.header[column])} is unknown for {counted(count, 'animal')}, which are grouped "
-            "apart. --where can leave them out."
+            f"{quoted(table.header[column])} is unknown for {counted(count, 'animal')}. Unknown is a "
+            "group of its own, which --where can leave out."
         )

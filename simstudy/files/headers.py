@@ -80,7 +80,7 @@ class Vocabulary:
         columns: Columns = {}
         settled = {role for role, names in self.named.items() if names.lower() == NO_COLUMN}
         for role in self.named.keys() - settled:
-            if found := find_named(header, self.named[role]):
+            if found := find_named(header, self.named[role], some=self.shared):
                 columns[role] = found
             elif not self.shared:
                 return None
@@ -118,11 +118,12 @@ def _matches(pattern: re.Pattern[str], header: str) -> bool:
     return pattern.fullmatch(words(header)) is not None
 
 
-def find_named(header: Sequence[str], names: str) -> list[int]:
-    """The columns named, by header or by position as #3; several are parted by commas."""
+def find_named(header: Sequence[str], names: str, some: bool = False) -> list[int]:
+    """The columns named, by header or by position as #3; several are parted by commas. If `some`, the
+    header need not have them all."""
     for parts in ([names], names.split(",")):
         found = [position(header, part.strip()) for part in parts]
-        if None not in found:
+        if None not in found or (some and len(parts) > 1):
             return [at for at in found if at is not None]
     return []
 

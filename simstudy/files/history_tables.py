@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from simstudy.core.errors import quoted
+from simstudy.core.errors import InputError, quoted
 from simstudy.core.texts import Texts
 from simstudy.files import where
 from simstudy.files.frequencies import frequencies
@@ -60,6 +60,11 @@ def from_table(table: Table, role: str = "occasions") -> Histories:
 
 
 def _from_column(table: Table, column: int) -> Texts:
+    if "history" in table.options.columns and len(table.columns["history"]) > 1:
+        raise InputError(
+            "--column history: takes one column, of texts such as 01101. For a column of 0 and 1 for each "
+            "occasion of a recapture study, give --column occasions=A,B,C."
+        )
     table.use("history", column)
     known: dict[str, int] = {}
     codes = table.mapped(

@@ -15,7 +15,7 @@ from simstudy.files.delimited import split_text
 from simstudy.files.frames import frame_grid
 from simstudy.files.grid import Grid, Header, filled, find_header, turned_header
 from simstudy.files.headers import NO_COLUMN, Vocabulary, find_named, position
-from simstudy.files.headless import guessed_header
+from simstudy.files.headless import M_ARRAY, guessed_header, matrix
 from simstudy.files.inp import MarkFile, looks_like_inp, parse_inp
 from simstudy.files.ledger import Ledger
 from simstudy.files.table import Table
@@ -87,7 +87,9 @@ class Opener:
             ),
         ]
         for flag, name, find in asked:
-            if all(find(table.header, name) is None for table in self.tables):
+            if all(find(table.header, name) is None for table in self.tables) and not self._shared(
+                name
+            ):
                 headings = [cell[:40] for table in self.tables for cell in table.header if cell]
                 hint = (
                     suggestion(name, dict.fromkeys(headings))
@@ -95,6 +97,13 @@ class Opener:
                     else "A MARK file has none."
                 )
                 raise InputError(f"{flag}: there is no column {quoted(name)}. {hint}")
+
+    def _shared(self, names: str) -> bool:
+        """Whether two files have these columns between them."""
+        return len(self.tables) > 1 and all(
+            any(position(table.header, name.strip()) is not None for table in self.tables)
+            for name in names.split(",")
+        )
 
     def _table(self, grids: list[Grid], name: str, vocabulary: Vocabulary) -> Table:
         found = [headed for grid in grids if (headed := _headed(grid, vocabulary))]
@@ -126,5 +135,12 @@ def _unheaded(
     grid, rows = max(used, key=lambda pair: len(pair[1]))
     if guessed := guessed_header(grid, rows, vocabulary, ledger):
         return guessed
+    if ledger.options.layout == M_ARRAY and matrix([filled(grid.rows[rows[0]])]) is not None:
+        raise InputError(
+            f"{grid.name}: its {len(rows):,} rows and {len(grid.rows[rows[0]]):,} columns are no "
+            "m-array, which has a row for each release, zeros before that, and more columns than "
+            "rows. If it holds several groups, add a header, with the columns group and year first "
+            "and never last."
+        )
     widest = max((grid.rows[at] for at in rows[:20]), key=lambda row: len(filled(row)))
     raise vocabulary.refusal(grid.name, [cell.strip() for cell in widest])

@@ -202,6 +202,7 @@ class Table:
             where += f" and {len(dropped) - 6:,} more" if len(dropped) > 6 else ""
             self.ledger.rows.append(RowUse(self.name, len(dropped), f"left out: {why}", where))
             count = f"{counted(len(dropped), 'row')} of {self.name}"
+            where += f" of {self.name}" if self.options.recoveries is not None else ""
             self.notes.append(f"Left out as {why}: {where if places else count}.")
             self.rows = self.rows[~chosen]
 

@@ -55,6 +55,7 @@ def test_each_column_has_a_role_or_a_reason(read):
     ("model", "text", "column", "flag"),
     [
         ("recovery", birds(tally=[90, 4, 3, 2, 80, 6, 2]), "tally", "--column count=tally"),
+        ("removal", "catch,go\n20,1\n18,1\n9,2\n7,2\n", "go", "--column pass=go"),
         ("recovery", birds(mon=[8, 9, 8, 8, 9, 8, 8]), "mon", "--column month=mon"),
         ("recovery", birds(fate=["", 2, 7, "", "", 2, ""]), "fate", "--where fate=2,7"),
         ("recovery", birds(_=[90, 4, 3, 2, 80, 6, 2]), "#3", "has numbers but no heading"),
@@ -204,6 +205,29 @@ def test_a_condition_on_the_recovery_leaves_the_bird_banded(read):
 def test_senseless_results_are_refused(read, model, text, message):
     with pytest.raises(InputError, match=message):
         read(model, text)
+
+
+@pytest.mark.parametrize(
+    ("model", "text", "options", "message"),
+    [
+        (
+            "removal",
+            "reach,habitat,a,b\n1,pool,96,23\n1,run,85,24\n2,pool,7,3\n",
+            {},
+            "no header.*'habitat'",
+        ),
+        (
+            "recovery",
+            "4,2,80\n9,3,70\n0,5,60\n0,7,90\n",
+            {"layout": "m-array"},
+            "4 rows and 3 columns",
+        ),
+        ("recapture", "a,b,c\n1,0,1\n", {"columns": {"history": "a,b,c"}}, "takes one column"),
+    ],
+)
+def test_a_refusal_names_the_true_cause(read, model, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(model, text, **options)
 
 
 def test_a_last_column_that_is_a_total_is_no_year_or_pass(read):

@@ -55,6 +55,32 @@ def test_an_encounter_follows_its_banding_out(read):
     assert left_out(found)["encounters of animals whose banding was left out"] == 1
 
 
+def test_deaths_among_the_bandings_and_sightings_in_another_file(read):
+    first, second = (
+        "ring,year,death year\nA,2001,2003\nB,2001,\nC,2002,2002\n",
+        "bird,year\nA,2002\nB,2003\n",
+    )
+    with pytest.raises(InputError, match="--column 'recovered=death year'"):
+        read("joint", first, second)
+    data = read("joint", first, second, columns={"recovered": "death year"}).data
+    found = set(zip(map(tuple, data.live.astype(int)), data.death, strict=True))
+    assert found == {((1, 1, 0), 2), ((1, 0, 1), -1), ((0, 1, 0), 1)}
+
+
+def test_each_file_may_have_its_own_name_for_a_column(read):
+    first, second = BANDINGS.replace("band", "metal"), "code,year\n001-A,2002\n"
+    found = read("recovery", first, second, columns={"band": "metal,code"})
+    assert found.data.recovered.sum() == 1 and says(
+        found, "all its encounters were taken as deaths"
+    )
+
+
+def test_the_place_of_each_capture_makes_no_groups(tmp_path):
+    path = saved(tmp_path, "id,year,site\nA,2001,T1\nB,2001,T2\nA,2002,T3\n")
+    assert len(simstudy.read("recapture", path).data.groups) == 1
+    assert len(simstudy.read("recapture", path, columns={"group": "site"}).data.groups) == 2
+
+
 def test_the_laboratory_codes(read):
     rows = [
         "1,8,2001,11,2001,1,5,1,4",

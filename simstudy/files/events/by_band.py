@@ -17,8 +17,9 @@ from simstudy.files.events.marked import (
     note_banding_season,
     require_plausible,
 )
-from simstudy.files.groups import group_rows, grouping_columns, spelled
+from simstudy.files.groups import PLACES, group_rows, grouping_columns, spelled
 from simstudy.files.headers import words
+from simstudy.files.leftovers import flag_for
 from simstudy.files.table import Table
 from simstudy.files.timing import When, when
 from simstudy.numerics.arrays import Flags, Floats, Integers
@@ -30,8 +31,27 @@ Failures = tuple[list[where.Failing], list[where.Failing]]
 def from_two_tables(bandings: Table, encounters: Table, usual: int, by_year: bool) -> Marked:
     failures = list(where.failing(bandings)), list(where.failing(encounters))
     role = "recovered" if "recovered" in encounters.columns else "year"
-    marked = _joined(bandings, encounters, failures, role, usual, by_year)
+    own_deaths = "recovered" in bandings.columns
+    marked = _joined(bandings, encounters, failures, role, ALIVE if own_deaths else usual, by_year)
+    if own_deaths:
+        marked = _with_own_deaths(marked, bandings, by_year)
     return replace(marked, layout="bandings and encounters, joined by band")
+
+
+def _with_own_deaths(marked: Marked, bandings: Table, by_year: bool) -> Marked:
+    death = when(bandings, "recovered", by_year)
+    dead = death.years >= 0
+    bandings.require_none(
+        dead & (death.years < marked.year),
+        death.column,
+        "is before the banding. Correct one of them.",
+    )
+    return replace(
+        marked,
+        record=np.append(marked.record, np.flatnonzero(dead)),
+        when=np.append(marked.when, death.years[dead]),
+        dead=np.append(marked.dead, dead[dead]),
+    )
 
 
 def from_events(table: Table, usual: int, by_year: bool) -> Marked:
@@ -194,12 +214,18 @@ def _earliest(table: Table, by_year: bool) -> Flags:
 
 
 def _note_changing_groups(table: Table) -> None:
+    """A place that changes is that of each capture, and makes no groups unless the user names it."""
     codes = band_keys(table, table.columns["band"][0]).codes.astype(np.int64)
-    for column in table.columns.get("group", []):
-        known = ~table.blank(column)
+    for column in list(table.columns.get("group", [])):
+        known, heading = ~table.blank(column), table.header[column]
         pairs = np.unique(codes[known] << 32 | spelled(table, column, "group").codes[known])
-        if changing := int((np.bincount(pairs >> 32, minlength=1) > 1).sum()):
-            table.notes.append(
-                f"{quoted(table.header[column])} changes between the rows of "
-                f"{counted(changing, 'animal')}. Each is grouped as it was when marked."
-            )
+        if not (changing := int((np.bincount(pairs >> 32, minlength=1) > 1).sum())):
+            continue
+        outcome = "Each is grouped as it was when marked."
+        if PLACES.search(words(heading)) and "group" not in table.options.columns:
+            table.columns["group"].remove(column)
+            table.set_aside(column, "the place of each encounter")
+            outcome = f"To group by the place of marking, give {flag_for(table, column, 'group')}."
+        table.notes.append(
+            f"{quoted(heading)} changes between the rows of {counted(changing, 'animal')}. {outcome}"
+        )

@@ -1,6 +1,20 @@
 """What the columns of bandings and encounters are called."""
 
-from simstudy.files.headers import AGE, BAND, FREQUENCY, GROUP, MARKED, NUMBER, Columns, Vocabulary
+import re
+
+from simstudy.files.headers import (
+    AGE,
+    BAND,
+    FREQUENCY,
+    GROUP,
+    MARKED,
+    NUMBER,
+    Columns,
+    Vocabulary,
+    words,
+)
+from simstudy.files.leftovers import flag_for
+from simstudy.files.table import Table
 
 FOUND = (
     "(?:recover(?:y|ed|ies)?|recov|rec|encounter(?:ed)?|enc|death|died|dead|found|finding|shot"
@@ -42,6 +56,17 @@ ROLES = {
 }
 
 
+def deaths_of_its_own(table: Table, column: int) -> str | None:
+    """A risk among bandings whose encounters are in another file."""
+    title = words(table.header[column])
+    if not re.fullmatch(_at(FOUND, f"(?:date|{YEAR})"), title) or table.blank(column).all():
+        return None
+    return (
+        "has recoveries too. If it holds the deaths, and the other file the live encounters, give "
+        + flag_for(table, column, "recovered")
+    )
+
+
 def has_events(columns: Columns) -> bool:
     """Enough to read, or to say what is missing."""
     if "recovered" in columns:
@@ -50,11 +75,8 @@ def has_events(columns: Columns) -> bool:
 
 
 BANDINGS = Vocabulary(
-    {
-        role: patterns
-        for role, patterns in ROLES.items()
-        if not role.startswith(("recovered", "status"))
-    },
+    # Its own column of deaths is used only if the user names it.
+    {role: [] if role.startswith(("recovered", "status")) else own for role, own in ROLES.items()},
     lambda columns: "year" in columns and bool({"band", "count", "banded"} & set(columns)),
     "The bandings need a year or date, and either a band number or a count.",
 )

@@ -32,6 +32,11 @@ def usable(table: Table, role: str, usual: int, by_year: bool) -> Encounters:
     """Leaves out those whose year or fate is not known. `role` is that of their time."""
     time = when(table, role, by_year)
     fate, kept = fates(table, np.ones(len(table), bool), usual), np.arange(len(table))
+    if usual == DEAD and not {"status", "event"} & set(table.uses.values()):
+        table.notes.append(
+            f"Nothing in {table.name} says that an animal was alive, so all its encounters were taken as "
+            "deaths. If a column does, name it with --column status=NAME."
+        )
     _note_accuracy(table)
     for chosen, why in (
         (time.years == NEVER, "encounters with no date"),

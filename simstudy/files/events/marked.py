@@ -15,6 +15,7 @@ from simstudy.files.table import Table
 from simstudy.files.timing import When
 from simstudy.numerics.arrays import Flags, Floats, Integers
 
+NAME_THE_STATUS = "If a column says which animals were dead, name it with --column status=NAME"
 LONGEST_BANDING = 5  # months of the year, past which banding is no moment
 
 
@@ -46,6 +47,18 @@ class Marked:
     def tally(self, chosen: Flags) -> int:
         """Of these encounters, each counted for all the animals of its record."""
         return int(self.animals[self.record[chosen]].sum())
+
+
+def dying_once(marked: Marked, name: str) -> Marked:
+    """A death may be reported twice, but not often."""
+    reports = marked.tally(marked.dead)
+    again = reports - int(marked.animals[marked.deaths() >= 0].sum())
+    if again > max(5, 0.1 * reports):
+        raise InputError(
+            f"{name}: {again:,} encounters are of animals that were encountered before, so they are not "
+            f"all deaths. {NAME_THE_STATUS}, or choose the deaths with --where."
+        )
+    return marked
 
 
 def last_year(marked: Marked, ledger: Ledger, latest: int) -> int:

@@ -5,8 +5,8 @@ from pathlib import Path
 from simstudy.core.errors import InputError
 from simstudy.core.source import Source
 from simstudy.files.events import birds, by_band, by_totals
-from simstudy.files.events.columns import BANDINGS, ENCOUNTERS
-from simstudy.files.events.marked import Marked
+from simstudy.files.events.columns import BANDINGS, ENCOUNTERS, deaths_of_its_own
+from simstudy.files.events.marked import Marked, dying_once
 from simstudy.files.sources import Opener
 from simstudy.files.table import Table
 
@@ -21,7 +21,7 @@ def from_table(table: Table, usual: int, by_year: bool) -> Marked:
             "the encounters with --recoveries FILE. To name your own columns, give --column "
             "ROLE=NAME."
         )
-    return by_band.from_events(table, usual, by_year)
+    return dying_once(by_band.from_events(table, usual, by_year), table.name)
 
 
 def from_two_files(opener: Opener, source: Source, usual: int, by_year: bool) -> tuple[Marked, str]:
@@ -37,15 +37,12 @@ def from_two_files(opener: Opener, source: Source, usual: int, by_year: bool) ->
     opener.require_named_columns()
     columns = encounters.columns
     if "recovered" in columns and "year" not in columns:  # then a bare month is the encounter's
-        columns.update(
-            {
-                f"recovered-{role}": columns.pop(role)
-                for role in ("month", "day")
-                if role in columns and f"recovered-{role}" not in columns
-            }
-        )
+        for role in ("month", "day"):
+            if role in columns:
+                columns.setdefault(f"recovered-{role}", columns.pop(role))
+    bandings.risks.append(deaths_of_its_own)
     if "band" in bandings.columns and "band" in columns:
         marked = by_band.from_two_tables(bandings, encounters, usual, by_year)
     else:
         marked = by_totals.read(bandings, encounters, usual)
-    return marked, f"{bandings.name} and {encounters.name}"
+    return dying_once(marked, encounters.name), f"{bandings.name} and {encounters.name}"

@@ -6,7 +6,7 @@ from simstudy.files.grid import Rows
 from simstudy.files.headers import NEVER, TOTAL, Columns, Vocabulary
 
 STEM = (
-    "(?:[xytovsc]|occ(?:asion)?|year|yr|session|visit|day|week|month|date|time|sample|survey|period"
+    "(?:[xytovsc]|occ(?:asion)?|year|yr|session|visit|day|week|month|date|time|sample|survey|period|interval|night|season"
     "|capture|cap|ch|enc)"
 )
 ADVICE = (

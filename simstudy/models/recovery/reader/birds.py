@@ -3,18 +3,16 @@
 import numpy as np
 
 from simstudy.core.errors import InputError, counted
-from simstudy.files.events.marked import Marked, last_year, year_labels
+from simstudy.files.events.marked import NAME_THE_STATUS, Marked, last_year, year_labels
 from simstudy.files.ledger import Ledger
 from simstudy.models.recovery.data import Recoveries
-
-STATUS = "If a column says which animals were dead, name it with --column status=NAME"
 
 
 def from_marked(marked: Marked, name: str, ledger: Ledger) -> Recoveries:
     if len(marked.dead) and not marked.dead.any():
         raise InputError(
             f"{name}: all its encounters are captures or sightings of live animals, and recoveries are "
-            f"of dead ones. {STATUS}. If none was, use the recapture model."
+            f"of dead ones. {NAME_THE_STATUS}. If none was, use the recapture model."
         )
     deaths, first = marked.deaths(), int(marked.year.min())
     last = last_year(marked, ledger, max(deaths.max(), marked.year.max()))
@@ -25,11 +23,6 @@ def from_marked(marked: Marked, name: str, ledger: Ledger) -> Recoveries:
             "still count as banded."
         )
     if again := marked.tally(marked.dead) - int(marked.animals[deaths >= 0].sum()):
-        if again > max(5, 0.1 * marked.tally(marked.dead)):
-            raise InputError(
-                f"{name}: {again:,} encounters are of birds that were encountered before, so they are "
-                f"not all deaths. {STATUS}, or choose the deaths with --where."
-            )
         ledger.notes.append(
             f"Left out {counted(again, 'later report')} of birds that were already dead."
         )

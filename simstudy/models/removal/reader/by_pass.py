@@ -25,11 +25,12 @@ from simstudy.models.removal.reader.surveys import (
     rows_by_series,
     surveys,
 )
+from simstudy.models.removal.reader.vocabulary import PASS
 from simstudy.numerics.arrays import Flags, Floats, Integers
 from simstudy.numerics.distinct import kinds
 
 NO_FISH = re.compile(r"no ?(?:fish|catch)(?: caught| captured)?|none|nothing|nfc|empty")
-LENGTHS = re.compile(r"\b(?:length|len|fl|tl|sl|size|mm)\b")
+LENGTHS = re.compile(r"\b(?:length|len|fl|tl|sl|size|sizebin|mm)\b")
 OF_PLACE = re.compile("reach|site|section|mean")
 CLOSED_DAYS = 300
 APART = "name the column that tells the sites apart with --column site=NAME"
@@ -54,6 +55,7 @@ def read(table: Table) -> tuple[Sites, str]:
     if pass_column is None:
         found = surveys(table, None, by_fish=False)
         found, summed = found._replace(visit=found.series), False
+        table.risks.append(partial(_numbers_passes, series=found.series))
         places = _places_by_time(table, found.series, [at for at in timing if at not in table.uses])
     else:
         found, places, summed = _by_numbered_pass(table, pass_column, by_fish, measured)
@@ -80,6 +82,21 @@ def read(table: Table) -> tuple[Sites, str]:
     if not (sites := assemble(entries)):
         raise InputError(f"{table.name}: has no catch left. Check it, and any --where.")
     return sites, "a fish a row" if by_fish else "a pass a row"
+
+
+def _numbers_passes(table: Table, column: int, series: Integers) -> str | None:
+    """Where the rows' order is taken for the passes: a column that counts from 1 in each series, and
+    does not follow that order."""
+    title, values = words(table.header[column]), leftovers.whole_numbers(table, column)
+    if values is None or np.isnan(values).any() or leftovers.MEASUREMENTS.search(title):
+        return None
+    each = [values[rows] for rows in rows_by_series(series)]
+    from_one = all(set(own) == set(range(1, len(set(own)) + 1)) for own in each)
+    if not from_one or values.max() < 2 or all((np.diff(own) > 0).all() for own in each):
+        return None
+    if len(table) < 2 * values.max() and not re.search(PASS, title):
+        return None  # as a few scores may, by chance
+    return f"could number the passes. If it does, give {leftovers.flag_for(table, column, 'pass')}"
 
 
 def _is_weight(table: Table, column: int) -> bool:
@@ -151,7 +168,7 @@ def _catches(table: Table, column: int, summed: bool) -> Floats:
     table.use("catch", column)
     if summed:
         table.require_none(np.isnan(catch), column, "has no count. Give the number of fish.")
-        table.notes.append("The rows of one pass, which differ in length, were added up.")
+        table.notes.append("The rows of one pass, which differ in size, were added up.")
     elif len(catch) > 3 and catch[-1] > 0 and np.isclose(catch[-1], catch[:-1].sum()):
         table.notes.append(
             f"The catch on {table.place(len(catch) - 1)} is the sum of the rest. If it is a total, "

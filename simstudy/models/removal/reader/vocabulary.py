@@ -54,7 +54,7 @@ VOCABULARY = Vocabulary(
             f"counts?|freq|fish|{NUMBER} (?:of )?(?:fish|animals)|number|[ncu]|weight|biomass|landings",
         ],
         "effort": [rf"(?:fishing |trap |trapping |shock |shocking )?{EFFORT}{UNIT}", "duration|e"],
-        "pass": [rf"{PASS}(?: {NUMBER})?|occasion"],
+        "pass": [rf"{PASS}(?: {NUMBER})?|occasion|effort (?:no|nr|num|number)"],
         "site": [
             "(?:site|station|reach)(?: id| name| code| no| number)?",
             "(?:stream|river|lake|pond|section|location|plot|area|unit|group|species)(?: id| name| code)?",
