@@ -87,18 +87,24 @@ class Fits:
         if self.failed_resamples:
             some = np.flatnonzero(self.failed_resamples.counts[0, rows, at]).tolist()
             failures = {place: self.failed_resamples.of(rows[place], at) for place in some}
-        heavy = () if self.heavy_tailed is None else self.heavy_tailed[rows, at]
-        estimated = not np.isnan(self.estimate[rows, at]).all()
+        heavy = (
+            [] if self.heavy_tailed is None else self.heavy_tailed[rows, at].nonzero()[0].tolist()
+        )
+        estimate, se, lower, upper, codes = (
+            own[:, at][rows]
+            for own in (self.estimate, self.se, self.lower, self.upper, self.status.codes)
+        )
+        estimated = np.count_nonzero(np.isnan(estimate)) < len(estimate)
         return Estimates(
-            tuple(self.parameters[row] for row in rows.tolist()),
-            estimate=self.estimate[rows, at],
-            se=self.se[rows, at],
-            lower=self.lower[rows, at],
-            upper=self.upper[rows, at],
-            status=tuple(self.status[rows, at].spelled()),
+            tuple(map(self.parameters.__getitem__, rows.tolist())),
+            estimate=estimate,
+            se=se,
+            lower=lower,
+            upper=upper,
+            status=tuple(map(self.status.words.__getitem__, codes.tolist())),
             notes=self.notes_of(at),
             failed_resamples=failures,
-            heavy_tailed=tuple(np.flatnonzero(heavy).tolist()),
+            heavy_tailed=tuple(heavy),
             covariance=partial(self._covariance_of, at) if self.covariance and estimated else None,
             solution=None if self.solutions is None else self.solutions[at],
             tests=tuple(

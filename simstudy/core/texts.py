@@ -54,7 +54,7 @@ class Texts:
 
     def replaced(self, chosen: Any, text: str) -> "Texts":
         """With this text wherever `chosen`, which is broadcast, is true."""
-        if not np.any(chosen):
+        if not np.count_nonzero(chosen):
             return self
         words = self.words if text in self.words else (*self.words, text)
         return Texts(np.where(chosen, np.int32(words.index(text)), self.codes), words)

@@ -21,6 +21,7 @@ TAKEN_AS_KNOWN = (
 )
 NO_INFORMATION = 30.0  # a standard error on the link scale
 NEAR_BOUNDARY = 1e-3
+SIDES = np.array([-NORMAL_QUANTILE, NORMAL_QUANTILE]).reshape(2, 1, 1)
 
 
 def wald_fits(solutions: Solutions, c_hat: Floats | float = 1.0) -> Fits:
@@ -33,12 +34,13 @@ def wald_fits(solutions: Solutions, c_hat: Floats | float = 1.0) -> Fits:
     solved = solutions.outcome.equals(OK)
     with np.errstate(all="ignore"):
         slopes = np.where(probability, values * (1 - values), values)
-        flat = ~(solutions.variances < NO_INFORMATION**2) & ~confounded
+        unknown = ~(solutions.variances < NO_INFORMATION**2) | confounded
+        flat = unknown ^ confounded
         boundary = flat & (slopes < NEAR_BOUNDARY)
-        errors = np.where(flat | confounded, np.nan, np.sqrt(solutions.variances * c_hat))
-        slopes = np.where(boundary, 0.0, np.where(flat | confounded | ~solved, np.nan, slopes))
-        odds = np.exp([solutions.links + side * NORMAL_QUANTILE * errors for side in (-1, 1)])
-        lower, upper = np.where(probability, odds / (1 + odds), odds)
+        errors = np.sqrt(solutions.variances * c_hat)
+        errors[unknown], slopes[unknown | ~solved], slopes[boundary] = np.nan, np.nan, 0.0
+        odds = np.exp(solutions.links + SIDES * errors)
+        limits = np.where(probability, odds / (1 + odds), odds)
         se = slopes * errors
     estimate = np.where(boundary, np.rint(values), values)
 
@@ -61,8 +63,8 @@ def wald_fits(solutions: Solutions, c_hat: Floats | float = 1.0) -> Fits:
         problem.parameters,
         estimate,
         se,
-        lower,
-        upper,
+        limits[0],
+        limits[1],
         status,
         notes=tuple(_product_notes(problem, estimate, found, kind)),
         covariance=covariance,
@@ -93,7 +95,7 @@ def refits(problem: Problem, counts: Floats) -> Refits:
 
 
 def _confounded(found: list[Structure], kind: Integers) -> Flags:
-    return np.column_stack([structure.confounded for structure in found])[:, kind]
+    return np.array([structure.confounded for structure in found]).T.take(kind, axis=1)
 
 
 def _product_notes(

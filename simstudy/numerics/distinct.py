@@ -13,6 +13,8 @@ def kinds(*features: Any) -> tuple[Integers, Integers]:
     Each feature is an array of flags or whole numbers whose last axis is the data set.
     """
     datasets = features[0].shape[-1]
+    if datasets == 1:
+        return np.zeros(1, np.int64), np.zeros(1, np.int64)
     rows = np.vstack([np.reshape(feature, (-1, datasets)) for feature in features])
     varied = rows[(rows != rows[:, :1]).any(axis=1)]
     if not len(varied):

@@ -69,7 +69,7 @@ class RecoveryBlock:
         groups: tuple[Group, ...],
         intervals: tuple[float, ...] | None,
     ) -> "RecoveryBlock":
-        if recovered.max(initial=0) > np.iinfo(np.int32).max:
+        if recovered.max(initial=0) >= 2**31:
             raise InputError(
                 f"A cohort has {recovered.max():,} recoveries in one year, which is over the limit "
                 f"of {limits.COUNT:,}. Check the counts."
