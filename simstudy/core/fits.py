@@ -90,10 +90,8 @@ class Fits:
         heavy = (
             [] if self.heavy_tailed is None else self.heavy_tailed[rows, at].nonzero()[0].tolist()
         )
-        estimate, se, lower, upper, codes = (
-            own[:, at][rows]
-            for own in (self.estimate, self.se, self.lower, self.upper, self.status.codes)
-        )
+        estimate, se, lower, upper = (getattr(self, name)[:, at][rows] for name in COLUMNS)
+        codes = self.status.codes[:, at][rows]
         estimated = np.count_nonzero(np.isnan(estimate)) < len(estimate)
         return Estimates(
             tuple(map(self.parameters.__getitem__, rows.tolist())),

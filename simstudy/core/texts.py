@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,9 @@ class Texts:
     @classmethod
     def of(cls, texts: Iterable[str]) -> "Texts":
         words: dict[str, int] = {}
-        codes = [words.setdefault(text, len(words)) for text in texts]
-        return cls(np.array(codes, np.int32), tuple(words))
+        firsts = np.fromiter(map(words.setdefault, texts, count()), np.int32)
+        ranks = np.cumsum(firsts == np.arange(len(firsts)), dtype=np.int32) - 1
+        return cls(ranks[firsts], tuple(words))
 
     @classmethod
     def concatenated(cls, parts: Sequence["Texts"]) -> "Texts":

@@ -35,11 +35,12 @@ EURING_FATES = (
 )
 
 DEAD_WORDS = re.compile(
-    r"\b(?:dead|died|death|shot|killed|harvest(?:ed)?|hunted|mortality|carcass|roadkill|not alive)\b"
+    r"\b(?:dead|died|death|shot|killed|harvest(?:ed)?|hunted|mortality|carcass|roadkill|not alive"
+    r"|(?:de)?predat(?:ed|ion)|drowned|poisoned|tot|mort|morte|dood|muert[oa])\b"
 )
 LIVE_WORDS = re.compile(
     r"\b(?:alive|live|living|released|recap(?:tured?)?|re ?trap(?:ped)?|re ?sight(?:ed|ing)?"
-    r"|sight(?:ed|ing)|seen|control(?:led)?)\b"
+    r"|sight(?:ed|ing)|seen|control(?:led)?|lebend|vivante?|levend|viv[oa])\b"
 )
 BANDING_WORDS = re.compile(
     r"b|n|new|first|initial|(?:new )?(?:band|ring|tagg?|mark)(?:ed|ing)?|(?:first |new )?capture"
@@ -51,6 +52,12 @@ TRUTHS |= {"0": False, "no": False, "n": False, "false": False, "f": False}
 
 def from_laboratory(header: Sequence[str]) -> bool:
     return any(LABORATORY_HEADERS.fullmatch(words(cell)) for cell in header)
+
+
+def describes_banding(heading: str, header: Sequence[str]) -> bool:
+    """The laboratory's status and extra information are of the banding, even on an encounter's row."""
+    own = re.fullmatch("(?:bird )?status|(?:add|extra) info(?: code)?", words(heading))
+    return own is not None and from_laboratory(header)
 
 
 def name_codes(heading: str, header: Sequence[str]) -> Mapping[int, str]:

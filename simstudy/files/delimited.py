@@ -1,9 +1,11 @@
 """Text to cells: delimited, or aligned with spaces. The reading that shows a header wins."""
 
 import csv
+import gc
 import io
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
@@ -87,6 +89,19 @@ def _without_header(text: str, name: str, readings: Mapping[str, list[list[str]]
     return _delimited(text, name, how) if how in NAMES else _aligned(text, name, WORDS, None)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Rows hold no cycles, and searching a million of them for some takes longer than reading them."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collecting()
 def _delimited(text: str, name: str, mark: str) -> Grid:
     reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=mark != UNSPLIT)
     rows, lines, line = [], [], 1

@@ -26,7 +26,7 @@ def frequencies(table: Table, histories: Texts, captures: Integers) -> dict[str,
     if not columns:
         table.risks.append(leftovers.counts)
         if len(np.unique(histories.codes)) == len(table) > 3:
-            table.risks.append(_counts_of_a_history)
+            table.risks.append(leftovers.counts_of_kinds)
         return {"": np.ones(len(table))}
     table.use("count", *columns)
     if len(columns) == 1:
@@ -73,18 +73,3 @@ def _column_for_each_group(table: Table) -> list[int]:
         if named and (values := leftovers.whole_numbers(table, column)) is not None:
             found[column] = np.abs(np.nan_to_num(values))
     return list(found) if len(found) > 1 and np.all(sum(found.values())) else []
-
-
-def _counts_of_a_history(table: Table, column: int) -> str | None:
-    """No history is repeated, so the rows are kinds of animal and not animals."""
-    title, values = words(table.header[column]), leftovers.whole_numbers(table, column)
-    if values is None or leftovers.MEASUREMENTS.search(title):
-        return None
-    if leftovers.OTHER_THINGS.search(title) or leftovers.numbers_rows(values):
-        return None
-    if np.nanmax(values) <= 1 or np.nanmin(values) > 1800:
-        return None
-    return (
-        "could say how many animals have each history. If it does, give "
-        f"{leftovers.flag_for(table, column, 'count')}, with a column for each group parted by commas"
-    )

@@ -87,7 +87,7 @@ def _varied(table: Table, role: str, animals: Floats | None) -> tuple[list[Texts
         else:
             table.use(role, column)
             varied.append(names)
-            _note_unknown(table, column, _unknown(names), animals)
+            _note_unknown(table, column, unknown_names(names), animals)
     return varied, lone
 
 
@@ -100,7 +100,7 @@ def _set_aside_hindsight(table: Table, seen: Flags) -> None:
     for role in (own for own in ("group", "age") if own not in table.options.columns):
         columns, reasons = table.columns.get(role, []), {}
         for column in columns:
-            unknown = _unknown(spelled(table, column, role))
+            unknown = unknown_names(spelled(table, column, role))
             if (~seen).any() and unknown[~seen].all() and not unknown[seen].all():
                 reasons[column] = "known only for animals seen again"
         places = [at for at in columns if PLACES.search(words(table.header[at]))]
@@ -206,7 +206,7 @@ def _is_unknown(text: str) -> bool:
     return is_missing(text) or UNKNOWN.fullmatch(text) is not None
 
 
-def _unknown(names: Texts) -> Flags:
+def unknown_names(names: Texts) -> Flags:
     return np.asarray(np.array([_is_unknown(word) for word in names.words])[names.codes])
 
 

@@ -85,6 +85,19 @@ def counts(table: Table, column: int, role: str = "count") -> str | None:
     )
 
 
+def counts_of_kinds(table: Table, column: int) -> str | None:
+    """The same, where no row is like another: they may be kinds of animal, and not animals."""
+    title, values = words(table.header[column]), whole_numbers(table, column)
+    if values is None or MEASUREMENTS.search(title) or OTHER_THINGS.search(title):
+        return None
+    if np.nanmax(values) <= 1 or np.nanmin(values) > 1800 or numbers_rows(values):
+        return None
+    return (
+        "could say how many animals each row stands for. If it does, give "
+        f"{flag_for(table, column, 'count')}; histories may have one for each group, parted by commas"
+    )
+
+
 def months(table: Table, column: int) -> str | None:
     """A risk where times are given as years alone."""
     by_heading = re.search(

@@ -119,10 +119,7 @@ class Table:
                 cells = list(map(itemgetter(column), rows))
             except IndexError:
                 cells = [row[column] if column < len(row) else "" for row in rows]
-            places = dict.fromkeys(cells, 0)
-            places.update(zip(tuple(places), range(len(places)), strict=True))
-            codes = np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
-            self._coded[column] = Texts(codes, tuple(places))
+            self._coded[column] = Texts.of(cells)
         return self._coded[column][self.rows]
 
     def cells(self, column: int) -> list[str]:
@@ -138,19 +135,24 @@ class Table:
 
     def mapped(self, column: int, parse: Callable[[str], Any], kind: Any = None) -> NDArray[Any]:
         """The column through `parse`, which meets each distinct cell once and may raise ValueError."""
+        self.require_unbroken(column)
         coded, values = self.coded(column), []
         present = np.flatnonzero(np.bincount(coded.codes))
         for code in present.tolist():
             cell = coded.words[code]
             try:
-                if cell[:1] in "#E" and BROKEN.fullmatch(cell):
-                    raise ValueError(complaint(cell))
                 values.append(parse(cell))
             except ValueError as error:
                 raise self.error(int((coded.codes == code).argmax()), column, str(error)) from None
         places = np.zeros(len(coded.words), np.int64)
         places[present] = range(len(present))
         return np.asarray(np.array(values, kind)[places[coded.codes]])
+
+    def require_unbroken(self, column: int) -> None:
+        coded = self.coded(column)
+        for code, cell in enumerate(coded.words):
+            if cell.startswith(("#", "Err:")) and BROKEN.fullmatch(cell):
+                self.require_none(coded.codes == code, column, complaint(cell))
 
     def blank(self, column: int) -> Flags:
         return self.mapped(column, numbers.is_missing, bool)

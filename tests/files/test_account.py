@@ -56,6 +56,25 @@ def test_each_column_has_a_role_or_a_reason(read):
     [
         ("recovery", birds(tally=[90, 4, 3, 2, 80, 6, 2]), "tally", "--column count=tally"),
         ("removal", "catch,go\n20,1\n18,1\n9,2\n7,2\n", "go", "--column pass=go"),
+        (
+            "removal",
+            "gear,catch\nnet,38\nnet,12\nshock,45\nshock,8\n",
+            "gear",
+            "--column survey=gear",
+        ),
+        ("recapture", "id,year,y\nA,2001,1\nA,2002,0\nB,2001,0\nB,2002,1\n", "y", "--where y=1"),
+        (
+            "recovery",
+            "ringed,shot,teal\n2001,,90\n2001,2001,6\n2002,,92\n2002,2002,8\n",
+            "teal",
+            "count=teal",
+        ),
+        (
+            "recovery",
+            birds(status=["", "trapped", "shot", "", "", "shot", ""]),
+            "status",
+            "--where status=",
+        ),
         ("recovery", birds(mon=[8, 9, 8, 8, 9, 8, 8]), "mon", "--column month=mon"),
         ("recovery", birds(fate=["", 2, 7, "", "", 2, ""]), "fate", "--where fate=2,7"),
         ("recovery", birds(_=[90, 4, 3, 2, 80, 6, 2]), "#3", "has numbers but no heading"),
@@ -261,6 +280,14 @@ def test_occasions_follow_their_labels(read, header, labels, intervals):
     assert (data.years, data.intervals) == (labels, intervals)
     commonest = data.live[data.counts.argmax()].tolist()
     assert commonest == ([False, True, True] if header.startswith("2003") else [True, True, False])
+
+
+@pytest.mark.parametrize("stem", ["", "day "])
+def test_passes_that_were_sorted_as_text_are_put_in_order(read, stem):
+    rows = sorted(f"{stem}{day},{100 - day}\n" for day in range(1, 12))
+    assert read("removal", "day,catch\n" + "".join(rows)).data.catch.tolist() == list(
+        range(99, 88, -1)
+    )
 
 
 def test_a_notice_that_many_sites_share_is_said_once(read):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from simstudy.core.errors import InputError, counted, quoted
-from simstudy.files import where
+from simstudy.files import leftovers, where
 from simstudy.files.codes import DEAD, UNCERTAIN
+from simstudy.files.events.encounters import band_keys
 from simstudy.files.events.fates import fates
 from simstudy.files.events.marked import (
     Marked,
@@ -59,6 +60,10 @@ def read(table: Table, usual: int) -> Marked:
                 f"Left out {counted(int(animals[chosen].sum()), 'encounter')} {why}. Those animals "
                 "still count as marked."
             )
+    if not {"band", "count"} & set(table.uses.values()) and len(table) > 3:
+        alike = kinds(group, fate, banding.years, encounter.years, banding.months, encounter.months)
+        if len(alike[0]) == len(table):
+            table.risks.append(leftovers.counts_of_kinds)
     counting = np.flatnonzero(wanted & (encounter.years >= 0) & (fate != UNCERTAIN))
     record, animals = _merge_repeats(table, banding, animals)
     year = banding.years
@@ -159,8 +164,9 @@ def _merge_repeats(table: Table, banding: When, animals: Floats) -> tuple[Intege
     rows = np.arange(len(table))
     if "band" not in table.columns:
         return rows, animals
-    bands = table.names(table.columns["band"][0])
-    named = ~table.blank(table.columns["band"][0])
+    column = table.columns["band"][0]
+    bands = band_keys(table, column)
+    named = bands.codes != (bands.words.index("") if "" in bands.words else -1)
     repeated = np.flatnonzero(np.bincount(bands.codes[named], minlength=1) > 1)
     if not len(repeated):
         return rows, animals
@@ -170,9 +176,10 @@ def _merge_repeats(table: Table, banding: When, animals: Floats) -> tuple[Intege
         if merging
         else "Each row was counted as another bird."
     )
+    example = table.cell(int(np.isin(bands.codes, repeated).argmax()), column).strip()
     stand = "stands" if len(repeated) == 1 else "stand"
     table.notes.append(
-        f"{counted(len(repeated), 'band number')}, such as {quoted(bands.words[repeated[0]])}, "
+        f"{counted(len(repeated), 'band number')}, such as {quoted(example)}, "
         f"{stand} on more than one row. {outcome}"
     )
     if not merging:

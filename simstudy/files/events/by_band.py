@@ -1,14 +1,25 @@
 """Bandings and encounters that are joined by band: from two tables, or from an event a row."""
 
+import re
 import shlex
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.core.texts import Texts
 from simstudy.files import where
-from simstudy.files.codes import ALIVE, BANDING_WORDS, DEAD, ENCOUNTER_WORDS, UNRECOGNISED, fate
+from simstudy.files.codes import (
+    ALIVE,
+    BANDING_WORDS,
+    DEAD,
+    ENCOUNTER_WORDS,
+    TRUTHS,
+    UNRECOGNISED,
+    describes_banding,
+    fate,
+)
 from simstudy.files.events.encounters import NO_BANDING, band_keys, too_early, usable
 from simstudy.files.events.fates import fates
 from simstudy.files.events.marked import (
@@ -17,12 +28,16 @@ from simstudy.files.events.marked import (
     note_banding_season,
     require_plausible,
 )
-from simstudy.files.groups import PLACES, group_rows, grouping_columns, spelled
+from simstudy.files.groups import PLACES, group_rows, grouping_columns, spelled, unknown_names
 from simstudy.files.headers import words
 from simstudy.files.leftovers import flag_for
 from simstudy.files.table import Table
 from simstudy.files.timing import When, when
 from simstudy.numerics.arrays import Flags, Floats, Integers
+
+CAUGHT = re.compile(
+    "y|caught|captured?|detect(?:ed|ion)|det|seen|observed|presen(?:t|ce)|encountered"
+)
 
 Failures = tuple[list[where.Failing], list[where.Failing]]
 """Of --where: among the bandings, and among the encounters."""
@@ -79,7 +94,7 @@ def from_events(table: Table, usual: int, by_year: bool) -> Marked:
     _note_changing_groups(table)
     marked = _joined(bandings, encounters, failures, "year", usual, by_year)
     table.rows = np.union1d(bandings.rows, encounters.rows)
-    table.risks = bandings.risks + encounters.risks
+    table.risks += bandings.risks + encounters.risks
     return replace(marked, layout=f"{layout} in {table.grid.kind}")
 
 
@@ -93,7 +108,11 @@ def _conditions_by_kind(table: Table, is_banding: Flags) -> Failures:
             or blank[is_banding].all()
             or words(table.header[column]).startswith("how obt")
         )
-        of_animal = column in grouping_columns(table) or blank[~is_banding].all()
+        of_animal = (
+            column in grouping_columns(table)
+            or blank[~is_banding].all()
+            or describes_banding(table.header[column], table.header)
+        )
         if not of_outcome:
             on_bandings.append(failure._replace(rows=failure.rows[is_banding]))
         if of_outcome or not of_animal:
@@ -205,6 +224,7 @@ def _earliest(table: Table, by_year: bool) -> Flags:
     condition = shlex.quote(f"{table.title(band)}!=")
     advice = f"Remove the row, or leave out such rows with --where {condition}."
     table.require_none(table.blank(band), band, f"has no band, so it cannot be linked. {advice}")
+    table.risks.append(partial(_says_if_caught, band=band))
     scratch = replace(table, uses=dict(table.uses), risks=[])
     time, codes = when(scratch, "year", by_year), band_keys(scratch, band).codes
     table.require_none(time.years < 0, time.column, "has no year. Add it, or remove the row.")
@@ -213,12 +233,27 @@ def _earliest(table: Table, by_year: bool) -> Flags:
     return np.asarray(~(later | dead))
 
 
+def _says_if_caught(table: Table, column: int, band: int) -> str | None:
+    """Where each row is taken as a capture, but there may be one for every animal and occasion."""
+    some = table.distinct(column, slice(2000))
+    truths = {cell.strip(): TRUTHS.get(cell.strip().lower()) for cell in some}
+    if set(truths.values()) != {True, False}:
+        return None
+    rows_each = set(np.bincount(table.coded(band).codes).tolist()) - {0}
+    if len(rows_each) > 1 and not CAUGHT.fullmatch(words(table.header[column])):
+        return None
+    caught = next(cell for cell, truth in truths.items() if truth)
+    condition = shlex.quote(f"{table.title(column)}={caught}")
+    return f"could say whether the animal was caught. If it does, give --where {condition}"
+
+
 def _note_changing_groups(table: Table) -> None:
     """A place that changes is that of each capture, and makes no groups unless the user names it."""
     codes = band_keys(table, table.columns["band"][0]).codes.astype(np.int64)
     for column in list(table.columns.get("group", [])):
-        known, heading = ~table.blank(column), table.header[column]
-        pairs = np.unique(codes[known] << 32 | spelled(table, column, "group").codes[known])
+        names, heading = spelled(table, column, "group"), table.header[column]
+        known = ~unknown_names(names)
+        pairs = np.unique(codes[known] << 32 | names.codes[known])
         if not (changing := int((np.bincount(pairs >> 32, minlength=1) > 1).sum())):
             continue
         outcome = "Each is grouped as it was when marked."

@@ -136,13 +136,18 @@ def _apply_conditions(bandings: Table, encounters: Table) -> None:
 
 
 def _counterpart(bandings: Table, column: int, encounters: Table) -> int | None:
+    """The column of the same heading, or else one that starts alike and has some of the same names."""
     title = words(bandings.header[column])
-    same = [
+    titles = {at: words(encounters.header[at]) for at in grouping_columns(encounters)}
+    names = set(map(plain_name, bandings.distinct(column)))
+    same = [at for at, own in titles.items() if own == title]
+    alike = [
         at
-        for at in grouping_columns(encounters)
-        if words(encounters.header[at]).split()[:1] == title.split()[:1]
+        for at, own in titles.items()
+        if own.split()[:1] == title.split()[:1]
+        and ("species" not in title or names & set(map(plain_name, encounters.distinct(at))))
     ]
-    return min(same, key=lambda at: words(encounters.header[at]) != title, default=None)
+    return next(iter(same or alike), None)
 
 
 def _shared_groups(bandings: Table, encounters: Table) -> list[tuple[str, int, int]]:

@@ -16,6 +16,8 @@ from simstudy.files.timing import INEXACT, NEVER, When, when
 from simstudy.numerics.arrays import Flags, Integers
 
 NO_BANDING = "encounters with no banding"
+DIGITS = frozenset("0123456789")
+NO_PART_OF_A_BAND = str.maketrans("", "", " \t\xa0'-")
 VAGUE_ACCURACY = 4  # EURING's code for six weeks either way
 
 
@@ -50,16 +52,18 @@ def usable(table: Table, role: str, usual: int, by_year: bool) -> Encounters:
 
 def band_keys(table: Table, column: int) -> Texts:
     """Bands without their spaces, hyphens, case and leading zeros; empty where there is none."""
-    keys: dict[str, int] = {}
-
-    def key(cell: str) -> int:
-        if not cell.isdecimal() or cell[0] == "0":
-            cell = "" if is_missing(cell) else re.sub(r"[\s'-]|\.0$", "", cell).upper()
-            cell = cell.lstrip("0") or cell[:1]
-        return keys.setdefault(cell, len(keys))
-
     table.use("band", column)
-    return Texts(table.mapped(column, key, np.int64), tuple(keys))
+    table.require_unbroken(column)
+    cells = table.coded(column)
+    given = [
+        "" if len(cell) < 12 and cell[:1] not in DIGITS and is_missing(cell) else cell
+        for cell in cells.words
+    ]
+    text = "\n" + "\n".join(map(str.strip, given)).upper() + "\n"
+    if text.count("\n") > len(given) + 1:  # some cell has several lines
+        text = "\n" + "\n".join("".join(cell.split()) for cell in given).upper() + "\n"
+    text = re.sub(r"\n0+(?!\n)", "\n", text.replace(".0\n", "\n").translate(NO_PART_OF_A_BAND))
+    return Texts.of(text[1:-1].split("\n"))[cells.codes]
 
 
 def too_early(time: When, years: Integers, days: Integers) -> Flags:

@@ -9,9 +9,9 @@ from simstudy.core import limits
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.files import leftovers, where
 from simstudy.files.headers import words
-from simstudy.files.numbers import is_missing, is_number
 from simstudy.files.table import Table
 from simstudy.models.removal.reader.assembly import Entries, assemble
+from simstudy.models.removal.reader.row_order import APART, places_by_time, risks_of_row_order
 from simstudy.models.removal.reader.series import (
     Sites,
     is_of_the_animal,
@@ -22,10 +22,8 @@ from simstudy.models.removal.reader.surveys import (
     Surveys,
     days_of,
     repeats,
-    rows_by_series,
     surveys,
 )
-from simstudy.models.removal.reader.vocabulary import PASS
 from simstudy.numerics.arrays import Flags, Floats, Integers
 from simstudy.numerics.distinct import kinds
 
@@ -33,7 +31,6 @@ NO_FISH = re.compile(r"no ?(?:fish|catch)(?: caught| captured)?|none|nothing|nfc
 LENGTHS = re.compile(r"\b(?:length|len|fl|tl|sl|size|sizebin|mm)\b")
 OF_PLACE = re.compile("reach|site|section|mean")
 CLOSED_DAYS = 300
-APART = "name the column that tells the sites apart with --column site=NAME"
 
 
 def read(table: Table) -> tuple[Sites, str]:
@@ -55,8 +52,7 @@ def read(table: Table) -> tuple[Sites, str]:
     if pass_column is None:
         found = surveys(table, None, by_fish=False)
         found, summed = found._replace(visit=found.series), False
-        table.risks.append(partial(_numbers_passes, series=found.series))
-        places = _places_by_time(table, found.series, [at for at in timing if at not in table.uses])
+        places = places_by_time(table, found.series, [at for at in timing if at not in table.uses])
     else:
         found, places, summed = _by_numbered_pass(table, pass_column, by_fish, measured)
     if catch_column is None and not summed:
@@ -77,26 +73,13 @@ def read(table: Table) -> tuple[Sites, str]:
     effort = None if effort_column is None else table.numbers(effort_column, whole=False)
     table.use("effort", effort_column)
     table.risks.append(recaptures)
+    if pass_column is None:
+        table.risks += risks_of_row_order(found.series, catch, effort)
     _note_long_series(table, timing, found.series, found.names)
     entries = Entries(table, found, places, catch, effort, effort_column, counting, by_fish, summed)
     if not (sites := assemble(entries)):
         raise InputError(f"{table.name}: has no catch left. Check it, and any --where.")
     return sites, "a fish a row" if by_fish else "a pass a row"
-
-
-def _numbers_passes(table: Table, column: int, series: Integers) -> str | None:
-    """Where the rows' order is taken for the passes: a column that counts from 1 in each series, and
-    does not follow that order."""
-    title, values = words(table.header[column]), leftovers.whole_numbers(table, column)
-    if values is None or np.isnan(values).any() or leftovers.MEASUREMENTS.search(title):
-        return None
-    each = [values[rows] for rows in rows_by_series(series)]
-    from_one = all(set(own) == set(range(1, len(set(own)) + 1)) for own in each)
-    if not from_one or values.max() < 2 or all((np.diff(own) > 0).all() for own in each):
-        return None
-    if len(table) < 2 * values.max() and not re.search(PASS, title):
-        return None  # as a few scores may, by chance
-    return f"could number the passes. If it does, give {leftovers.flag_for(table, column, 'pass')}"
 
 
 def _is_weight(table: Table, column: int) -> bool:
@@ -187,34 +170,6 @@ def _require_each_once(
             column,
             f"repeats the pass of {table.place(firsts[kind[row]])}. Give one row a pass, or {APART}.",
         )
-
-
-def _places_by_time(table: Table, series: Integers, timing: list[int]) -> Integers:
-    """Each row's place in its series: the file's order, which day numbers or dates must not contradict."""
-    column, times = next(iter(timing), None), None
-    if column is not None:
-        table.use("sample", column)
-        cells = table.distinct(column)
-        if not any(map(is_missing, cells)):
-            times = (
-                table.numbers(column, whole=False)
-                if all(map(is_number, cells))
-                else days_of(table, column)
-            )
-    places = np.zeros(len(table), np.int64)
-    for rows in rows_by_series(series):
-        steps = np.diff(rows if times is None else times[rows])
-        places[rows] = range(len(rows))
-        if len(steps) and (steps < 0).all():
-            table.notes.append("The rows run from the latest to the earliest, and were reversed.")
-            places[rows] = places[rows[::-1]]
-        elif (steps < 0).any():
-            raise table.error(
-                int(rows[1:][steps < 0][0]),
-                column,
-                f"goes back in time. Put the rows in order, add a column pass, or {APART}.",
-            )
-    return places
 
 
 def _note_long_series(table: Table, timing: list[int], series: Integers, names: list[str]) -> None:

@@ -22,7 +22,7 @@ from simstudy.numerics.distinct import kinds
 
 LONGEST_PAUSE = 120  # days between the passes of one survey
 BETWEEN_VISITS = 14  # days, past which two days with several passes each are two surveys
-COARSE = re.compile(r"year|month|period|season|survey|visit|sample|id")
+COARSE = re.compile(r"year|yr|month|period|season|survey|visit|sample|id")
 LIFE_STAGES = re.compile(r"fry|parr|smolt|juv|adult|larva|yoy|ammocoete|elver", re.IGNORECASE)
 
 

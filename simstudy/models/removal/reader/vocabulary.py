@@ -60,7 +60,7 @@ VOCABULARY = Vocabulary(
             "(?:stream|river|lake|pond|section|location|plot|area|unit|group|species)(?: id| name| code)?",
         ],
         "sample": [
-            "date|day|night|week|period|month|year",
+            "date|day|night|week|period|month|year|yr",
             rf"sample(?: id| {NUMBER})?|id",
             r"(?:survey|sample|sampling|event|visit) (?:date|year)|season|(?:survey|visit)(?: id"
             rf"| {NUMBER})?",
