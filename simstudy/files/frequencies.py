@@ -9,6 +9,7 @@ from simstudy.core.texts import Texts
 from simstudy.files import leftovers
 from simstudy.files.groups import ADULT, YOUNG
 from simstudy.files.headers import words
+from simstudy.files.numbers import is_number
 from simstudy.files.table import Table
 from simstudy.numerics.arrays import Floats, Integers
 
@@ -66,10 +67,16 @@ def _says_frequency(table: Table, column: int) -> bool:
 
 def _column_for_each_group(table: Table) -> list[int]:
     """Those headed like groups, if between them they give every row an animal."""
-    found = {}
+    found, spoilt = {}, []
     for column in table.unused():
         title = words(table.header[column])
         named = any(pattern.search(title) for pattern in (GROUP_HEADING, YOUNG, ADULT))
-        if named and (values := leftovers.whole_numbers(table, column)) is not None:
+        if not named:
+            continue
+        if (values := leftovers.whole_numbers(table, column)) is not None:
             found[column] = np.abs(np.nan_to_num(values))
+        elif table.loose_numbers(column) is None and any(map(is_number, table.distinct(column))):
+            spoilt.append(column)
+    if found and spoilt and np.max(list(found.values())) > 1:
+        table.numbers(spoilt[0], signed=True)  # which names the cell that is no number
     return list(found) if len(found) > 1 and np.all(sum(found.values())) else []

@@ -93,6 +93,8 @@ def turned_header(
     found = find_header(rows[:2], vocabulary)
     if not found or found.row or not (found.worded > 1 or "banded" in found.columns):
         return None
+    if "history" in found.columns:
+        return None
     if header and (header.worded >= found.worded or len(set(found.cells)) < len(found.cells)):
         return None
     lines = [grid.lines[at] for at in used]

@@ -8,8 +8,8 @@ from simstudy.files.output import FORMULA_STARTS
 SYNONYMS: dict[str, dict[str, tuple[str, ...]]] = {
     "sex": {"male": ("m", "males", "\u2642"), "female": ("f", "females", "\u2640")},
     "age": {
-        "adult": ("a", "ad", "ad.", "adults"),
-        "juvenile": ("j", "juv", "juv.", "juveniles"),
+        "adult": ("a", "ad", "adults"),
+        "juvenile": ("j", "juv", "juveniles"),
         "young": ("y",),
         "hatch year": ("hy", "hatch-year"),
         "after hatch year": ("ahy", "after-hatch-year"),
@@ -30,5 +30,5 @@ def plain_name(cell: str) -> str:
 
 def same_name(text: str, kind: str) -> str:
     """Equal for the spellings of one name, in a column of this kind."""
-    plain = plain_name(text)
+    plain = unicodedata.normalize("NFKC", plain_name(text)).removesuffix(".")
     return next((name for name, others in SYNONYMS.get(kind, {}).items() if plain in others), plain)

@@ -12,7 +12,7 @@ from simstudy.files import numbers
 from simstudy.files.cell_errors import BROKEN
 from simstudy.files.dates import is_date
 from simstudy.files.grid import Grid, Header, filled, shape
-from simstudy.files.headers import Vocabulary
+from simstudy.files.headers import Vocabulary, words
 from simstudy.files.ledger import Ledger
 from simstudy.files.table import Table
 from simstudy.numerics.arrays import Flags
@@ -26,6 +26,7 @@ NOTE = re.compile(
     r"\s*(?:[*#\u2020]|(?:notes?|sources?|comments?|remarks?|n\.?b|data|table|generated|exported)\b)",
     re.IGNORECASE,
 )
+LABELLING = ("year", "pass", "site", "history")  # the roles of columns in which a total is named
 RULES = ("---", "===", "```")
 NO_TITLE = re.compile(r"\W*(?:page|continued|cont|sheet|p)\b.*", re.IGNORECASE)
 MOST_STACKED = 25_000  # rows
@@ -128,28 +129,37 @@ def _like_rows_above(table: Table, at: int) -> bool:
 def _drop_by_label(table: Table, header: list[str]) -> None:
     """Totals, comments, ruled lines, repeats of the header, and a line of units under it."""
     totals, others = np.zeros((2, len(table)), bool)
-    for column in range(min(len(table.header), 3)):
+    labelling = (at for role in LABELLING for at in table.columns.get(role, [])[:1])
+    for column in {*range(min(len(table.header), 3)), *labelling}:
         cells = table.coded(column)
         is_total = [
             not cell[:1].isdigit() and TOTAL.fullmatch(cell[:200]) is not None
             for cell in cells.words
         ]
         totals |= np.array(is_total)[cells.codes]
-    firsts = table.coded(0)
-    suspect = np.array(
-        [cell == header[0] or cell[:2] == "# " or cell[:3] in RULES for cell in firsts.words]
-    )
-    for row in np.flatnonzero(suspect[firsts.codes]).tolist():
+    firsts, heading = table.coded(0), header[0].strip().lower()
+    suspect = [
+        cell.strip().lower() == heading or cell[:2] == "# " or cell[:3] in RULES
+        for cell in firsts.words
+    ]
+    for row in np.flatnonzero(np.array(suspect)[firsts.codes]).tolist():
         own = table.grid.rows[table.rows[row]]
-        ruled = (
-            own[0][:3] in RULES
-            and not re.search(r"\w", "".join(own))
-            and len(own[0]) + (own[0][0] != "-") > 3
-        )
-        others[row] = own == header or own[0].startswith("# ") or ruled
+        others[row] = own[0].startswith("# ") or _is_ruled(own) or _repeats(own, header, table)
     if len(table) and _is_units(table.grid.rows[table.rows[0]]):
         others[0] = True
     table.drop(others | totals, "totals, headings or comments" if others.any() else "totals")
+
+
+def _is_ruled(row: list[str]) -> bool:
+    """Three dashes alone may be a missing value."""
+    return row[0][:3] in RULES and row[0] != "---" and not re.search(r"\w", "".join(row))
+
+
+def _repeats(row: list[str], header: list[str], table: Table) -> bool:
+    """Whether it has the header's words in all the known columns, and is not a row of numbers."""
+    known = [at for found in table.columns.values() for at in found if at < len(header)]
+    same = all(at < len(row) and words(row[at]) == words(header[at]) for at in known)
+    return row == header or (same and any(letter.isalpha() for at in known for letter in row[at]))
 
 
 def _is_units(row: list[str]) -> bool:

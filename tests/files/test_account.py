@@ -290,6 +290,15 @@ def test_passes_that_were_sorted_as_text_are_put_in_order(read, stem):
     )
 
 
+def test_a_repeated_header_and_a_total_are_known_wherever_they_stand(read):
+    text = "1963,1964,banded,year\n10,13,231,1963\n1963,1964, Banded ,YEAR\n,58,649,1964\n10,71,880,Total\n"
+    assert read("recovery", text).data.banded.tolist() == [231, 649]
+    text = "ch,males,females\n110,9,3\n101,4,2\nTotal,13,5\n"
+    assert read("recapture", text).data.counts.sum() == 18
+    with pytest.raises(InputError, match="line 3, column 'males': 'about 4' is not a number"):
+        read("recapture", text.replace(",4,", ",about 4,"))
+
+
 def test_a_notice_that_many_sites_share_is_said_once(read):
     found = read(
         "removal",
