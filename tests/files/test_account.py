@@ -3,8 +3,10 @@
 import io
 import zipfile
 
+import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 import simstudy
 from helpers import saved
@@ -317,12 +319,21 @@ def archive(parts):
 
 
 def xlsx(cell, column=2):
-    import openpyxl
-
     book, content = openpyxl.Workbook(), io.BytesIO()
     for row in [("banding year", "recovery year", "remarks"), *BIRDS]:
         book.active.append([own or None for own in row])
     book.active.cell(5, column, cell)
+    book.save(content)
+    return content.getvalue()
+
+
+def xls(cell):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Birds", cell_overwrite_ok=True)
+    for at, row in enumerate([("banding year", "recovery year"), *BIRDS]):
+        for column, own in enumerate(row):
+            sheet.write(at, column, own)
+    sheet.row(4).set_cell_error(1, cell)
     book.save(content)
     return content.getvalue()
 
@@ -355,6 +366,7 @@ def ods(cell):
     [
         (xlsx, "#DIV/0!", "is the error #DIV/0!"),
         (xlsx, "#N/A", "is the error #N/A\\."),
+        (xls, "#REF!", "is the error #REF!"),
         (xlsx, "=A5+1", "is a formula with no value"),
         (
             ods,

@@ -153,7 +153,7 @@ def test_a_bird_that_is_often_encountered_is_not_dead(read):
         read("recovery", BANDINGS, "band,year\n" + again)
 
 
-# The dippers of Lebreton et al. (1992), Table 10, with both sexes pooled.
+# The dippers of Lebreton et al. (1992), with both sexes pooled.
 DIPPERS = np.array(
     [
         [11, 2, 0, 0, 0, 0, 9],
@@ -182,6 +182,13 @@ def test_an_m_array_of_recaptures_gives_the_published_fit(tmp_path, text, option
     assert fit.estimates.estimate.tolist() == pytest.approx([0.5602, 0.9026], abs=5e-5)
     assert fit.models.minus2loglik[0] == pytest.approx(666.838, abs=5e-4)
     assert not fit.tests.name.str.contains("Test [23]").any() and says(fit, "no Tests 2 and 3")
+
+
+@pytest.mark.parametrize("name", ["clean.csv", "clean.inp"])
+def test_an_m_array_reads_back_as_one(tmp_path, name):
+    simstudy.read("recapture", saved(tmp_path, HEADED), out=tmp_path / name)
+    table = simstudy.read("recapture", tmp_path / name).table
+    assert (table.drop(columns="year").to_numpy() == DIPPERS).all()
 
 
 def test_an_m_array_takes_a_first_look_and_refuses_ages(tmp_path):
