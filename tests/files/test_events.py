@@ -112,6 +112,12 @@ def test_the_laboratory_codes(read):
     ("first", "second", "options", "message"),
     [
         (BANDINGS, "band,year\nX1,2002\nX2,2002\n", {}, "none of its bands is in"),
+        (
+            TOTALS,
+            AGAIN + "1,8,2002,93,2002,1,5,1,4\n",
+            {"year_start": "07-01"},
+            "no encounter left.*inexact",
+        ),
         (TOTALS, "band,year\n1,2002\n", {}, "cannot be joined"),
         (TOTALS, AGAIN + "1,8,2001,11,2001,1,5,1,4\n", {}, "--year-start"),
         (

@@ -1,6 +1,7 @@
 """One data set, saved in many layouts, shuffled and among stray columns, is that data set or is refused."""
 
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -320,3 +321,38 @@ def test_removals(layout, strays, tmp_path):
         return {name: site.catch.tolist() for name, site in sites.items()}
 
     check(outcomes("removal", make, describe, tmp_path, strays))
+
+
+JUNK = [
+    "",
+    "0",
+    "-1",
+    "99",
+    "1.5",
+    "NA",
+    "dead",
+    "9999",
+    "13/01/02",
+    "total",
+    "#REF!",
+    "pass",
+    "year",
+]
+
+
+@pytest.mark.parametrize(("model", "layout", "options"), MARKED)
+def test_a_mangled_file_only_ever_raises_our_own_error(model, layout, options):
+    read = 0
+    for seed in SEEDS:
+        rng = np.random.default_rng(seed)
+        frames = layout(animals(rng, count=rng.integers(12, 40)))
+        first, *second = (
+            own.astype(object) for own in (frames if isinstance(frames, list) else [frames])
+        )
+        for frame in (first, *second):
+            frame.iloc[rng.integers(len(frame)), rng.integers(frame.shape[1])] = rng.choice(JUNK)
+        with suppress(InputError):
+            found = simstudy.read(model, first, recoveries=next(iter(second), None), **options)
+            assert found.rows.rows.sum() == sum(len(frame) + 1 for frame in (first, *second))
+            read += 1
+    assert read

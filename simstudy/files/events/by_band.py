@@ -20,7 +20,7 @@ from simstudy.files.codes import (
     describes_banding,
     fate,
 )
-from simstudy.files.events.encounters import NO_BANDING, band_keys, too_early, usable
+from simstudy.files.events.encounters import NO_BANDING, after_marking, band_keys, usable
 from simstudy.files.events.fates import fates
 from simstudy.files.events.marked import (
     Marked,
@@ -143,11 +143,8 @@ def _joined(
         raise InputError(f"{encounters.name}: has no encounter left. Check any --where.")
     groups, group = group_rows(bandings, animals, np.bincount(record, minlength=len(codes)) > 0)
     note_banding_season(bandings, banding, animals)
-    found = usable(encounters, role, usual, by_year)
-    record = record[found.kept]
-    early = too_early(found.time, banding.years[record], banding.days[record])
-    encounters.drop(early, "encounters before the animal was marked")
-    record, years, dead = record[~early], found.time.years[~early], found.dead[~early]
+    found = after_marking(encounters, usable(encounters, role, usual, by_year), banding.of(record))
+    record, years, dead = record[found.kept], found.time.years, found.dead
     require_plausible(encounters, years, middle, earliest)
     if (animals[record] != 1).any():
         raise InputError(

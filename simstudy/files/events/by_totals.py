@@ -8,7 +8,7 @@ import numpy as np
 from simstudy.core.errors import InputError, quoted
 from simstudy.files import where
 from simstudy.files.codes import to_code
-from simstudy.files.events.encounters import NO_BANDING, band_keys, too_early, usable
+from simstudy.files.events.encounters import NO_BANDING, after_marking, band_keys, usable
 from simstudy.files.events.marked import (
     Marked,
     animals_per_row,
@@ -46,30 +46,13 @@ def read(bandings: Table, encounters: Table, usual: int) -> Marked:
     groups, group = group_rows(bandings, animals)
     note_banding_season(bandings, banding, animals)
     own_banding, counts = when(encounters, "year"), animals_per_row(encounters)
-    firsts, cohort = kinds(
-        *map(
-            np.concatenate,
-            [(banding.years, own_banding.years), *_codes(bandings, encounters, pairs)],
-        )
-    )
-    of_banding, cohort = cohort[: len(bandings)], cohort[len(bandings) :]
-    joined = (firsts[cohort] < len(bandings)) & _like_some_banding(bandings, encounters)
-    encounters.drop(~joined, NO_BANDING)
-    cohort, counts, own_banding = cohort[joined], counts[joined], own_banding.of(joined)
-    if not len(encounters):
-        raise InputError(
-            f"{encounters.name}: has no encounter left whose year and group are in {bandings.name}. "
-            "Check both files, and any --where."
-        )
+    columns = [(banding.years, own_banding.years), *_codes(bandings, encounters, pairs)]
+    firsts, cohort = kinds(*map(np.concatenate, columns))
+    of_banding, cohort = np.split(cohort, [len(bandings)])
+    joined = np.flatnonzero(_with_a_banding(bandings, encounters, firsts[cohort] < len(bandings)))
     found = usable(encounters, "recovered", usual, by_year=False)
-    early = too_early(found.time, own_banding.years[found.kept], own_banding.days[found.kept])
-    encounters.drop(early, "encounters before the animal was marked")
-    cohort, counts, years, dead = (
-        cohort[found.kept][~early],
-        counts[found.kept][~early],
-        found.time.years[~early],
-        found.dead[~early],
-    )
+    kept, time, dead = after_marking(encounters, found, own_banding.of(joined))
+    cohort, counts, years = cohort[joined[kept]], counts[joined[kept]], time.years
     require_plausible(encounters, years, middle, earliest)
     linked = "band" in encounters.columns and bool((counts == 1).all())
     examples, record = _animals(encounters, cohort) if linked else (np.arange(len(cohort)),) * 2
@@ -97,6 +80,18 @@ def read(bandings: Table, encounters: Table, usual: int) -> Marked:
         dead,
     )
     return marked if linked or dead.all() else replace(marked.encounters(dead), linked=False)
+
+
+def _with_a_banding(bandings: Table, encounters: Table, of_a_cohort: Flags) -> Flags:
+    """Leaves out the other encounters."""
+    joined = of_a_cohort & _like_some_banding(bandings, encounters)
+    encounters.drop(~joined, NO_BANDING)
+    if not len(encounters):
+        raise InputError(
+            f"{encounters.name}: has no encounter left whose year and group are in {bandings.name}. "
+            "Check both files, and any --where."
+        )
+    return joined
 
 
 def _totals(bandings: Table) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.errors import counted, quoted
+from simstudy.core.errors import InputError, counted, listing, quoted
 from simstudy.core.texts import Texts
 from simstudy.files.codes import DEAD, UNCERTAIN, to_code
 from simstudy.files.events.fates import fates
@@ -66,9 +66,18 @@ def band_keys(table: Table, column: int) -> Texts:
     return Texts.of(text[1:-1].split("\n"))[cells.codes]
 
 
-def too_early(time: When, years: Integers, days: Integers) -> Flags:
-    """Given each encounter's banding year and day."""
-    return np.asarray((time.years < years) | ((time.days > 0) & (time.days < days)))
+def after_marking(table: Table, found: Encounters, banding: When) -> Encounters:
+    """`banding` is of each row before any was left out."""
+    time, marked = found.time, banding.of(found.kept)
+    early = (time.years < marked.years) | ((time.days > 0) & (time.days < marked.days))
+    table.drop(early, "encounters before the animal was marked")
+    if not len(table):
+        reasons = listing([use.use for use in table.ledger.rows if "out: encounters" in use.use])
+        raise InputError(
+            f"{table.name}: has no encounter left ({reasons}). Check its dates and outcomes, and any "
+            "--where."
+        )
+    return Encounters(found.kept[~early], time.of(~early), found.dead[~early])
 
 
 def _note_accuracy(table: Table) -> None:

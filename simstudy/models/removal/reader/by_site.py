@@ -74,7 +74,7 @@ def _in_order(table: Table, role: str) -> list[int]:
     columns = table.columns.get(role, [])
     if role in table.options.columns or not columns:
         return columns
-    numbers = [pass_number(table.header[column]) for column in columns]
+    numbers = [pass_number(words(table.header[column])) for column in columns]
     if (
         sorted(numbers) != list(range(min(numbers), min(numbers) + len(numbers)))
         or min(numbers) > 1
