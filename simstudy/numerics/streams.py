@@ -119,25 +119,26 @@ def count_under(count: int, low: float, high: float, state: State) -> tuple[int,
 
 
 @inlined
+def _read_lane(state: State, lane: int) -> tuple[Any, Any, Any, Any]:
+    return state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane]
+
+
+@inlined
+def _write_lane(state: State, lane: int, a: Any, b: Any, c: Any, n: Any) -> None:
+    state[lane], state[LANES + lane] = a, b
+    state[2 * LANES + lane], state[3 * LANES + lane] = c, n
+
+
+@inlined
 def _fill(room: Floats, start: int, state: State, steps: int) -> int:
     for lane in range(LANES):
-        a, b, c, n = (
-            state[lane],
-            state[LANES + lane],
-            state[2 * LANES + lane],
-            state[3 * LANES + lane],
-        )
+        a, b, c, n = _read_lane(state, lane)
         for step in range(steps):
             bits, a, b, c, n = _next(a, b, c, n)
             room[np.uint64(start + step * LANES + lane)] = (
                 np.int64(bits >> np.uint64(11)) * 2.0**-53
             )
-        state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane] = (
-            a,
-            b,
-            c,
-            n,
-        )
+        _write_lane(state, lane, a, b, c, n)
     return start + steps * LANES
 
 
@@ -146,22 +147,12 @@ def _count(count: int, limits: tuple[int, int], state: State, steps: int) -> int
     """The two counts, in the low and the high half of one number."""
     both: Any = 0
     for lane in range(LANES):
-        a, b, c, n = (
-            state[lane],
-            state[LANES + lane],
-            state[2 * LANES + lane],
-            state[3 * LANES + lane],
-        )
+        a, b, c, n = _read_lane(state, lane)
         for step in range(steps):
             bits, a, b, c, n = _next(a, b, c, n)
             draw, wanted = np.int64(bits >> np.uint64(11)), step * LANES + lane < count
             both += (wanted & (draw < limits[0])) + ((wanted & (draw < limits[1])) << 32)
-        state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane] = (
-            a,
-            b,
-            c,
-            n,
-        )
+        _write_lane(state, lane, a, b, c, n)
     return int(both)
 
 
