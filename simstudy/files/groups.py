@@ -154,10 +154,7 @@ def make_groups(keys: Sequence[Key], ledger: Ledger) -> tuple[Group, ...]:
     }
     for given in young:
         if plain_name(given) not in known:
-            hint = (
-                suggestion(given, names) if any(names) else "The data has no groups: leave it out."
-            )
-            raise InputError(f"--young: {quoted(given)} is not a group. {hint}")
+            raise _no_such_group("--young", given, names)
     if len(keys) == 1:
         return (Group(names[0], "", True) if young else Group(),)
     chosen = set(map(plain_name, young))
@@ -188,11 +185,14 @@ def chosen_groups(groups: Sequence[Group], ledger: Ledger) -> list[int]:
     only, names = ledger.option("only"), [plain_name(group.name or "") for group in groups]
     for given in only:
         if plain_name(given) not in names:
-            known = [group.name for group in groups if group.name]
-            hint = suggestion(given, known) if known else "The data has no groups: leave it out."
-            raise InputError(f"--only: {quoted(given)} is not a group. {hint}")
+            raise _no_such_group("--only", given, [group.name for group in groups if group.name])
     kept = set(map(plain_name, only))
     return [at for at, name in enumerate(names) if not kept or name in kept]
+
+
+def _no_such_group(flag: str, given: str, names: list[str]) -> InputError:
+    hint = suggestion(given, names) if any(names) else "The data has no groups: leave it out."
+    return InputError(f"{flag}: {quoted(given)} is not a group. {hint}")
 
 
 def _is_young(text: str, letters: bool) -> bool | None:

@@ -66,11 +66,7 @@ def _from_column(table: Table, column: int) -> Texts:
             "occasion of a recapture study, give --column occasions=A,B,C."
         )
     table.use("history", column)
-    known: dict[str, int] = {}
-    codes = table.mapped(
-        column, lambda cell: known.setdefault(_history(cell), len(known)), np.int64
-    )
-    return Texts(codes, tuple(known))
+    return table.texts(column, _history)
 
 
 def _from_occasions(table: Table, columns: list[int]) -> Texts:

@@ -10,7 +10,7 @@ from simstudy.core.contracts import ColumnUse, RowUse
 from simstudy.core.errors import InputError, listing, quoted
 from simstudy.files.cell_errors import BROKEN
 from simstudy.files.dates import MONTHS
-from simstudy.files.headers import position, words
+from simstudy.files.headers import find_named, words
 from simstudy.files.numbers import is_missing
 from simstudy.files.table import Table
 from simstudy.numerics.arrays import Floats
@@ -50,14 +50,8 @@ def settle(table: Table) -> None:
         whose = f" in {table.name}" if table.options.recoveries is not None else ""
         table.notes.append(f"Columns not used{whose}: {listing(named)}.")
     for role, names in table.options.columns.items():
-        named_columns = (
-            position(table.header, name.strip()) for name in [names, *names.split(",")]
-        )
-        if any(
-            not table.uses.get(at, "left").startswith("left")
-            for at in named_columns
-            if at is not None
-        ):
+        uses = [table.uses.get(at, "left") for at in find_named(table.header, names, some=True)]
+        if not all(use.startswith("left") for use in uses):
             table.ledger.served.add(f"column {role}")
     table.ledger.columns += [
         ColumnUse(table.name, table.title(column), table.uses[column])

@@ -157,16 +157,21 @@ class Table:
     def blank(self, column: int) -> Flags:
         return self.mapped(column, numbers.is_missing, bool)
 
+    def texts(self, column: int, parse: Callable[[str], str]) -> Texts:
+        """The column through `parse`, which may make one text of several cells."""
+        words: dict[str, int] = {}
+        codes = self.mapped(
+            column, lambda cell: words.setdefault(parse(cell), len(words)), np.int64
+        )
+        return Texts(codes, tuple(words))
+
     def names(self, column: int, fill_down: bool = False) -> Texts:
         """Tidied text. Filling down gives a blank the text above it, as merged cells mean."""
-        words: dict[str, int] = {}
-        codes = self.mapped(column, lambda cell: words.setdefault(tidy(cell), len(words)), np.int64)
-        if fill_down and "" in words and codes[0] != words[""]:
-            self.notes.append(
-                f"Blanks in column {quoted(self.header[column])} repeat the name above."
-            )
-            codes = codes[np.maximum.accumulate(np.where(codes == words[""], 0, range(len(codes))))]
-        return Texts(codes, tuple(words))
+        names = self.texts(column, tidy)
+        if not fill_down or not (blank := names.equals("")).any() or blank[0]:
+            return names
+        self.notes.append(f"Blanks in column {quoted(self.header[column])} repeat the name above.")
+        return names[np.maximum.accumulate(np.where(blank, 0, range(len(blank))))]
 
     def fill_down(self, columns: Iterable[int]) -> None:
         """For good, since leaving out rows would change what stands above a blank."""

@@ -166,7 +166,7 @@ def _merge_repeats(table: Table, banding: When, animals: Floats) -> tuple[Intege
         return rows, animals
     column = table.columns["band"][0]
     bands = band_keys(table, column)
-    named = bands.codes != (bands.words.index("") if "" in bands.words else -1)
+    named = ~bands.equals("")
     repeated = np.flatnonzero(np.bincount(bands.codes[named], minlength=1) > 1)
     if not len(repeated):
         return rows, animals

@@ -125,12 +125,9 @@ def _joined(
 ) -> Marked:
     """An encounter follows its animal, so one whose banding is left out is left out too."""
     bands, owner = _owners(bandings, encounters)
-    codes = bands.codes[where.leave_out(bandings, failures[0])]
+    codes = np.where(bands.equals(""), -1, bands.codes)[where.leave_out(bandings, failures[0])]
     owner = owner[where.leave_out(encounters, failures[1], required=False)]
-    nameless = bands.words.index("") if "" in bands.words else -1
-    banding, animals, codes = _usable_bandings(
-        bandings, np.where(codes == nameless, -1, codes), by_year
-    )
+    banding, animals, codes = _usable_bandings(bandings, codes, by_year)
     middle, earliest = float(np.median(banding.years)), int(banding.years.min())
     require_plausible(bandings, banding.years, middle, earliest)
     records = np.full(len(bands.words) + 1, -1)
