@@ -3,7 +3,7 @@
 import json
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ from simstudy.study.manifest import (
 from simstudy.study.published.printed import STATISTICS
 from simstudy.study.rows import tables
 from simstudy.study.store import Store
+from simstudy.study.upgrade import corrected, set_aside
 
 LOCK = ".lock"
 OUTPUTS = (
@@ -44,8 +45,8 @@ def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
     with _locked(folder):
         _refuse_other_study(folder, manifest)
         store = Store(folder)
-        damaged = store.forget_damaged()
-        _refuse(folder, list(_changed_numbers(study, store)))
+        damaged, outdated = store.forget_damaged(), corrected(store, manifest)
+        _refuse(folder, list(_changed_numbers(study, store, outdated)))
         for path in [*damaged, *folder.glob(SCRATCH), *folder.glob(f"*/{SCRATCH}")]:
             path.unlink(missing_ok=True)
         if damaged:
@@ -53,6 +54,7 @@ def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
                 "Found %s, such as %s. Those replicates will be computed again.",
                 *(counted(len(damaged), "damaged file"), damaged[0]),
             )
+        set_aside(store, outdated)
         write_manifest(folder, manifest)
         yield store
 
@@ -103,12 +105,13 @@ def _refuse(folder: Path, changes: list[str]) -> None:
         )
 
 
-def _changed_numbers(study: Study, store: Store) -> Iterator[str]:
+def _changed_numbers(study: Study, store: Store, outdated: Container[str]) -> Iterator[str]:
     """Compute each trial's first replicate again, to catch a change that no version records."""
     for trial in study.trials:
         stored = {
             name: table.to_pandas().query("replicate == 1")
             for name in (STATISTICS, *(method.estimator.name for method in study.methods))
+            if name not in outdated
             for table in store.read(trial.name, name, 1)
         }
         methods = tuple(m for m in study.methods if m.estimator.name in stored)
@@ -152,6 +155,7 @@ def _changes(old: Manifest, new: Manifest, begun: dict[str, StoredEstimator]) ->
             yield f"it has the estimator {quoted(name)}, which this one lacks"
             continue
         yield from changed(f"the bootstrap of {name}", before.bootstrap, after.bootstrap)
-        yield from changed(f"the algorithm version of {name}", before.version, after.version)
+        if before.version > after.version:
+            yield f"a later release of simstudy computed {name}, so upgrade to carry on with it"
         if before.code != after.code:
             yield f"the code of {name} has changed"

@@ -60,6 +60,20 @@ class Store:
             done = span.last
             yield file.read(file.schema.names[2:], use_threads=False)
 
+    def move(self, trial: str, estimator: str, place: Path) -> None:
+        """Take its files out of the store, into a folder of the same layout."""
+        stem = self._stem(trial, estimator)
+        for span in self._spans.pop(stem, ()):
+            path = _path(stem, span)
+            target = place / path.relative_to(self.folder)
+            try:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                path.replace(target)
+            except OSError as error:
+                raise InputError(
+                    f"{path}: cannot be moved to {place} ({error.strerror}). Check both, and run again."
+                ) from None
+
     def __bool__(self) -> bool:
         return any(self._spans.values())
 

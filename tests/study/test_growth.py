@@ -9,7 +9,9 @@ import pytest
 import simstudy
 from helpers import ROOT, assert_same_results, contents, replicates, run, small_study
 from simstudy.models.recovery import model as recovery
+from simstudy.models.recovery.model import RECOVERY
 from simstudy.study import runner
+from simstudy.study.store import Store
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 STORED = ROOT / "tests/stored/format-1"
@@ -39,22 +41,70 @@ def test_asking_for_fewer_replicates_keeps_the_rest(tmp_path):
     assert replicates(tmp_path / "a")["replicate"].max() == 30
 
 
-@pytest.mark.parametrize(("version", "said"), [(2, "algorithm version"), (1, "other numbers")])
-def test_a_changed_algorithm_is_refused_whether_or_not_it_says_so(
+def swap_brownie(monkeypatch, version):
+    """As a release would, in which brownie gives other numbers."""
+    model = RECOVERY
+    changed = replace(model.estimator("seber"), name="brownie", version=version)
+    estimating = replace(model.estimating, estimators=(changed, model.estimator("lee-huang-ou")))
+    monkeypatch.setattr(recovery, "RECOVERY", replace(model, estimating=estimating))
+
+
+@pytest.mark.parametrize(("version", "said"), [(0, "a later release"), (1, "other numbers")])
+def test_other_numbers_are_refused_unless_they_are_a_correction(
     version, said, tmp_path, monkeypatch
 ):
     run(small_study(), tmp_path)
-    before, model = contents(tmp_path), recovery.RECOVERY
-    changed = replace(model.estimator("seber"), name="brownie", version=version)
-    estimators = (changed, model.estimator("lee-huang-ou"))
-    monkeypatch.setattr(
-        recovery,
-        "RECOVERY",
-        replace(model, estimating=replace(model.estimating, estimators=estimators)),
-    )
+    before = contents(tmp_path)
+    swap_brownie(monkeypatch, version)
     with pytest.raises(simstudy.InputError, match=said):
         run(small_study(replicates=40), tmp_path)
     assert contents(tmp_path) == before
+
+
+def assert_holds_brownie(folder, rows):
+    own = rows.query("estimator == 'brownie'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(replicates(folder), own, check_dtype=False, check_exact=True)
+
+
+def test_a_corrected_estimator_alone_is_computed_again(tmp_path, monkeypatch, caplog):
+    folder = tmp_path / "a"
+    run(small_study(), folder)
+    for version in (2, 3):
+        old, files = replicates(folder), contents(folder)
+        swap_brownie(monkeypatch, version)
+        with pytest.raises(simstudy.InputError, match="the seed"):
+            run(small_study(seed=2), folder)
+        assert contents(folder) == files
+        times = {path: path.stat().st_mtime_ns for path in folder.glob("replicates/*lee-huang*")}
+        run(small_study(), folder)
+        kept = folder / "superseded" / str(version - 1)
+        assert (
+            f"corrects brownie, so those replicates are computed again. The old ones are kept in {kept}"
+            in caplog.text
+        )
+        assert_holds_brownie(kept, old)
+        assert (kept / "summary.csv").read_bytes() == files[folder / "summary.csv"]
+        assert times == {path: path.stat().st_mtime_ns for path in times} != {}
+    run(small_study(), tmp_path / "fresh")
+    assert_same_results(folder, tmp_path / "fresh")
+
+
+def test_an_upgrade_that_is_stopped_part_way_is_taken_up_again(tmp_path, monkeypatch):
+    run(small_study(), tmp_path)
+    old, move = replicates(tmp_path), Store.move
+    swap_brownie(monkeypatch, 2)
+
+    def stopping(store, trial, *rest):
+        if trial == "mixed":
+            raise KeyboardInterrupt
+        move(store, trial, *rest)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Store, "move", stopping)
+        run(small_study(), tmp_path)
+    run(small_study(), tmp_path)
+    assert_holds_brownie(tmp_path / "superseded/1", old)
+    assert len(replicates(tmp_path)) == len(old)
 
 
 def test_a_run_goes_on_until_its_monte_carlo_se_is_reached(tmp_path, caplog):
