@@ -27,6 +27,7 @@ from simstudy.numerics.streams import LANES, Purpose, states_from, streams
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
+INFERENCE_CASES = ROOT / "tests/inference/cases"
 
 # Each statistical check may fail by chance once in a million seeds.
 LEVEL = 1e-6
@@ -73,6 +74,12 @@ def generate(scenario, replicate=1):
     draws = model.simulating.generate(scenario, stream(replicate))
     statistics = {name: values[0] for name, values in draws.statistics.items()}
     return Draw(draws.block[0], FirstTruth(draws.truth), statistics)
+
+
+def drawn(model, scenario, count=1, first=1):
+    """A block of data sets, with their truths."""
+    simulating = find_model(model).simulating
+    return simulating.generate(simulating.scenario(**scenario), stream(first, count))
 
 
 def plain_uniforms(generator, count):

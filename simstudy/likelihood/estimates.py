@@ -19,6 +19,7 @@ TAKEN_AS_KNOWN = (
     "An estimate is on the boundary, and the others' SEs take it as known. "
     "Profile intervals do not."
 )
+VERSION = 2  # of every estimator that maximises a likelihood here
 NO_INFORMATION = 30.0  # a standard error on the link scale
 NEAR_BOUNDARY = 1e-3
 SIDES = np.array([-NORMAL_QUANTILE, NORMAL_QUANTILE]).reshape(2, 1, 1)

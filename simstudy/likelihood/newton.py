@@ -11,6 +11,8 @@ LONGEST_MOVE = 3.0  # on the logit scale; a longer one can land where the likeli
 GAIN = 1e-9
 EXTREME, RETREAT = 7.0, 2.0  # an unknown beyond the first is tried again from the second
 BARRIER = 1e-10  # the count of an empty last cell, which keeps each row's probabilities under 1
+AGREEING = 10  # starts, after which the rest are not tried if all have reached one height
+SAME_HEIGHT = 1e-3
 NO_PENALTY = (0, 0.0, 0.0)
 
 Penalty = tuple[int, float, float]
@@ -27,10 +29,16 @@ def maximise(
     would rise inside. Any that ends there is therefore run again from inside.
     """
     best, highest, converged = starts[0].copy(), -np.inf, False
-    for start in starts:
-        unknowns = start.copy()
+    lowest = np.inf
+    for number in range(len(starts)):
+        if number == AGREEING and lowest > highest - SAME_HEIGHT:
+            break
+        unknowns, reached = starts[number].copy(), -np.inf
         for _ in range(2):
             height, settled = climb(steps, constants, cells, counts, unknowns, NO_PENALTY)
+            if not settled:  # far along a ridge, where starting afresh lowers the damping
+                height, settled = climb(steps, constants, cells, counts, unknowns, NO_PENALTY)
+            reached = max(reached, height)
             if height > highest + 1e-7 or (settled and not converged and height > highest - 1e-7):
                 best, highest, converged = unknowns.copy(), height, settled
             extreme = False
@@ -39,6 +47,7 @@ def maximise(
                     unknowns[at], extreme = np.sign(unknowns[at]) * RETREAT, True
             if not extreme:
                 break
+        lowest = min(lowest, reached) if reached > -np.inf else lowest
     return best, highest, converged
 
 

@@ -13,11 +13,13 @@ from simstudy.core.estimates import Parameter
 from simstudy.likelihood import newton
 from simstudy.likelihood.derivatives import VALUE
 from simstudy.likelihood.piece import Piece, split
+from simstudy.likelihood.starts import starts_of
 from simstudy.likelihood.tape import Tape, Value
 from simstudy.numerics.arrays import Flags, Floats
 
 # A problem of up to this many unknowns is searched whole. That costs little, and keeps the values
 # that stored studies have for confounded parameters, which depend on the path of the search.
+# One with several maxima is not, since each group may need another start.
 SEARCHED_WHOLE = 300
 UNSEEN = 1e-4  # an output that moves this much with no change in the cells is confounded
 
@@ -138,12 +140,12 @@ def make_problem(
     )
     values = np.array([tape.step_of(output.value) for output in outputs], np.int64)
     links = np.array([tape.step_of(output.link) for output in outputs], np.int64)
-    starts = np.array(tape.starts or np.zeros((0, 1)), float).T.copy()
+    starts = starts_of(tape)
     whole = Piece(
         tape.program(), cells, starts, values, links, np.arange(len(cells)), np.arange(len(outputs))
     )
     return Problem(
-        tuple(split(whole)) if whole.size > SEARCHED_WHOLE else (whole,),
+        tuple(split(whole)) if whole.size > SEARCHED_WHOLE or any(tape.reaches) else (whole,),
         cells > 0,
         tuple(output.parameter for output in outputs),
         np.array([output.probability for output in outputs], bool),

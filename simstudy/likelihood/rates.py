@@ -19,6 +19,7 @@ STARTS = {
     "p": (0.0, -1.5),
     "F": (1.0, 0.0),
 }
+REACH = 4.0  # of the starts of a slope or an added effect
 
 Made = tuple[Parameter, Value, Value, set[tuple[int, int, int]]]
 """A rate, its value and its logit, and each (group, age, period) that it applies to."""
@@ -100,10 +101,14 @@ class Rates:
         if effect.trend:
             period = levels["t"]
             assert isinstance(period, int)
-            return self.tape.unknown((key, level), (0.0, 0.0)) * (2 * period / self.periods - 1)
-        if position and self._references.setdefault(key, level) == level:
+            return self.tape.unknown((key, level), (0.0, 0.0), REACH) * (
+                2 * period / self.periods - 1
+            )
+        if not position:
+            return self.tape.unknown((key, level), STARTS[name])
+        if self._references.setdefault(key, level) == level:
             return 0.0  # the first effect holds the intercept
-        return self.tape.unknown((key, level), (0.0, 0.0) if position else STARTS[name])
+        return self.tape.unknown((key, level), (0.0, 0.0), REACH)
 
     def _title(self, shown: Mapping[str, Hashable], group: Group) -> str | None:
         words = [str(shown.get("g") or "")]

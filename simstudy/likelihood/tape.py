@@ -28,6 +28,7 @@ class Tape:
     steps: dict[tuple[int, int, int, float], int] = field(default_factory=dict)
     unknowns: dict[Hashable, "Term"] = field(default_factory=dict)
     starts: list[tuple[float, ...]] = field(default_factory=list)
+    reaches: list[float] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.record(CONSTANT)  # step 0 is 0, and stands in for operands that a step lacks
@@ -35,11 +36,16 @@ class Tape:
     def record(self, operation: int, left: int = 0, right: int = 0, value: float = 0.0) -> "Term":
         return Term(self, self.steps.setdefault((operation, left, right, value), len(self.steps)))
 
-    def unknown(self, key: Hashable, starts: tuple[float, ...]) -> "Term":
-        """The unknown with this key. `starts` has its value at the start of each search."""
+    def unknown(self, key: Hashable, starts: tuple[float, ...], reach: float = 0.0) -> "Term":
+        """The unknown with this key. `starts` has its value at the start of each search.
+
+        One that can give the likelihood several maxima, such as a slope, has a `reach`. More searches
+        then begin up to that far from its starts, on both sides.
+        """
         if key not in self.unknowns:
             self.unknowns[key] = self.record(UNKNOWN, len(self.unknowns))
             self.starts.append(starts)
+            self.reaches.append(reach)
         return self.unknowns[key]
 
     def step_of(self, value: "Value") -> int:

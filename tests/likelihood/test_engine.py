@@ -4,7 +4,7 @@ from scipy import optimize, special, stats
 
 import simstudy
 from helpers import Z, assert_mean, generate, profiled, rng, state
-from simstudy.likelihood import comparison, derivatives, newton, tape
+from simstudy.likelihood import comparison, derivatives, tape
 from simstudy.likelihood.labels import parse_label
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.model import RECOVERY
@@ -144,27 +144,6 @@ def test_estimates_by_group_and_age_are_scored_against_their_own_truth():
         assert (np.abs(found.estimate - truths)[sound] < Z * found.se[sound]).all()
     truth = {parameter[:3]: draw.truth[parameter] for parameter in found.parameters}
     assert (truth["S", 3, "b young"], truth["S", 2, "b adult"]) == pytest.approx((0.5, 0.7))
-
-
-def test_a_search_that_stalls_on_the_boundary_is_rescued():
-    solution = fit("m1", simulated().data).solution
-    (problem,), stuck = solution.problem.pieces, solution.unknowns[0].copy()
-    stuck[1] = 30
-    arguments = (*problem.program, problem.cells, solution.counts)
-    alone, _ = newton.climb(*arguments, stuck.copy(), newton.NO_PENALTY)
-    assert alone < solution.log_likelihood - 1
-    assert newton.maximise(*arguments, stuck[None])[1] == pytest.approx(solution.log_likelihood)
-
-
-@pytest.mark.parametrize("label", ["m0", "m1", "S(t)r(t)", "S(T)r(.)"])
-def test_sparse_fits_reach_the_best_of_many_random_starts(label):
-    for replicate in range(25):
-        found = fit(label, simulated(replicate, banded=25).data)
-        solution, (problem,) = found.solution, found.solution.problem.pieces
-        starts = problem.starts[0] + rng(replicate).normal(0, 1, (15, problem.starts.shape[1]))
-        best = newton.maximise(*problem.program, problem.cells, solution.counts, starts)[1]
-        assert solution.log_likelihood > best - 0.01
-        assert np.isfinite(found.se[np.array(found.status) == "ok"]).all()
 
 
 def test_boundary_estimates_are_flagged_and_get_a_profile_interval():

@@ -13,6 +13,12 @@ from simstudy.models import LOCATIONS
 
 pytestmark = [pytest.mark.usefixtures("no_figures"), pytest.mark.parametrize("model", LOCATIONS)]
 STORED = ROOT / "tests/stored/first-release"
+CORRECTED = {
+    "recovery": {"m1", "m2", "S(T)r(.)"},
+    "recapture": {"Phi(.)p(.)", "Phi(g*t)p(g*t)"},
+    "joint": {"S(.)p(.)r(.)F(.)", "m2"},
+    "removal": set(),
+}
 
 
 def assert_alike(now, then):
@@ -48,8 +54,10 @@ def test_its_folder_opens_and_grows(model, tmp_path):
     grown, fresh = shutil.copytree(STORED / model, tmp_path / "grown"), tmp_path / "fresh"
     simstudy.report(grown)
     assert_alike(*(pd.read_csv(folder / "summary.csv") for folder in (grown, STORED / model)))
-    before = contents(grown / "replicates")
+    before = set(contents(grown / "replicates").values())
     summaries = [run(STORED / f"{model}.yaml", out, replicates=9).summary for out in (grown, fresh)]
-    assert before.items() < contents(grown / "replicates").items()
+    assert before < {path.read_bytes() for path in grown.rglob("*.parquet")}
+    aside = [pd.read_parquet(path) for path in grown.glob("superseded/1/replicates/*")]
+    assert {table["estimator"][0] for table in aside} == CORRECTED[model]
     assert_alike(*summaries)
     assert_alike(rows(grown), rows(fresh))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from simstudy.core.contracts import Estimator
 from simstudy.core.fits import Fits, Refits
 from simstudy.core.groups import Group
-from simstudy.likelihood.estimates import refits, wald_fits
+from simstudy.likelihood.estimates import VERSION, refits, wald_fits
 from simstudy.likelihood.problem import Margins, Problem
 from simstudy.likelihood.solution import solve
 from simstudy.likelihood.tape import Value
@@ -61,4 +61,6 @@ def maximum_likelihood(
     def check(block: RecoveryBlock) -> None:
         problem_of(frame_of(block)).require_within_limit(name)
 
-    return Estimator(name, description, fit_block, refit, analytic=True, check=check)
+    return Estimator(
+        name, description, fit_block, refit, analytic=True, check=check, version=VERSION
+    )

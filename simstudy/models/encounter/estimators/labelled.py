@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from simstudy.core.contracts import Estimator, requiring
 from simstudy.core.fits import Fits
-from simstudy.likelihood.estimates import wald_fits
+from simstudy.likelihood.estimates import VERSION, wald_fits
 from simstudy.likelihood.labels import parse_label
 from simstudy.likelihood.solution import solve
 from simstudy.models.encounter import likelihood
@@ -44,5 +44,5 @@ def labelled(text: str, forms: Sequence[Sequence[str]] = LIVE_FORMS) -> Estimato
             return "needs histories, which an m-array lacks"
         return label.obstacle(block.histories.groups)
 
-    estimator = Estimator(label.text, "", fit_block, analytic=True, check=check)
+    estimator = Estimator(label.text, "", fit_block, analytic=True, check=check, version=VERSION)
     return requiring(estimator, obstacle)

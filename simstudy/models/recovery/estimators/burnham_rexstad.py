@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from simstudy.core.estimates import Parameter
 from simstudy.likelihood.problem import Output, Problem, make_problem
 from simstudy.likelihood.tape import Tape, exp, log, logistic, logit
@@ -13,14 +15,14 @@ from simstudy.models.recovery.likelihood import Frame, cell_chances, maximum_lik
 def problem(frame: Frame) -> Problem:
     """S_j = (S_1 + a (j - 1)^b) / (1 + a (j - 1)^b); Chu and Lin's equation (6), with a, b > 0."""
     tape = Tape()
-    first = logistic(tape.unknown("S", (0.2, 0.8, 0.0, 0.2)))
-    log_a, b = (
-        tape.unknown("a", (-2.0, -4.0, -1.0, -6.0)),
-        exp(tape.unknown("b", (0.0, 0.7, -1.5, 1.8))),
-    )
+    # The last start is a sudden rise at the greatest age, which sparse data often favour.
+    late = -float(np.exp(3) * np.log(max(frame.span - 2, 1)))
+    first = logistic(tape.unknown("S", (0.2, 0.8, 0.0, 0.2, 0.2)))
+    log_a = tape.unknown("a", (-2.0, -4.0, -1.0, -6.0, late), reach=12.0)
+    b = exp(tape.unknown("b", (0.0, 0.7, -1.5, 1.8, 3.0), reach=3.0))
     rises = [0.0, *(logistic(log_a + b * log(age)) for age in range(1, frame.span))]
     survival = [first + (1 - first) * rise for rise in rises]
-    links = [tape.unknown(year, (-2.8, -3.5, -2.8, -2.8)) for year in range(frame.span)]
+    links = [tape.unknown(year, (-2.8, -3.5, -2.8, -2.8, -2.8)) for year in range(frame.span)]
     rows = cell_chances(
         frame, lambda _, age, __: survival[age], lambda _, __, year: logistic(links[year])
     )
