@@ -21,7 +21,7 @@ from scipy import stats
 import simstudy
 from simstudy.api.arguments import source
 from simstudy.inference.estimation import estimate
-from simstudy.inference.selection import adjusted
+from simstudy.inference.method import Method
 from simstudy.models import LOCATIONS, find_model
 from simstudy.numerics.streams import LANES, Purpose, states_from, streams
 
@@ -222,5 +222,13 @@ def applied(method, data, resamples=0):
     return estimate([method], data.block(), resamples, stream)[0][0]
 
 
-def profiled(estimator, data):
-    return adjusted(estimator.fit_block(data.block()), np.ones(1), profile=True)[0]
+def profiled(model, name, data):
+    return applied(Method(model, model.estimator(name), profile=True), data)
+
+
+def plain_log_likelihood(data, survival, recovery):
+    total = 0
+    for cohort, (banded, row) in enumerate(zip(data.banded, data.recovered, strict=True)):
+        chances = np.cumprod([1, *survival[cohort:]]) * recovery[cohort:]
+        total += row[cohort:] @ np.log(chances) + (banded - row.sum()) * np.log(1 - chances.sum())
+    return total

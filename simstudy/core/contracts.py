@@ -44,6 +44,10 @@ class Estimator(Generic[Blocked]):
     """False if a bootstrap would spoil its intervals, so that it keeps its own even then."""
     check: Callable[[Blocked], None] | None = None
     """Raises an InputError, before any work, if data of this layout is beyond the estimator."""
+    profile: Callable[[Blocked, Fits], Fits] | None = None
+    """Puts in profile intervals, if it has a likelihood of its own, outside `likelihood/`."""
+    profiled: bool = False
+    """Whether it has them unasked, even if its SEs are the bootstrap's."""
     caveat: str = ""
     """What anyone who is shown its estimates should be told."""
     version: int = 1

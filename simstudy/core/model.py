@@ -51,6 +51,8 @@ class Estimating:
     example_label: str = ""
     finish: Callable[[Block, Fits, bool], Fits] | None = None
     """The model's own intervals and checks, for any estimator; told if it was bootstrapped."""
+    revision: int = 0
+    """Added to every estimator's version, and raised whenever `finish` changes their numbers."""
 
 
 @dataclass(frozen=True)

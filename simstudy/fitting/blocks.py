@@ -14,7 +14,7 @@ from simstudy.fitting.request import Request
 from simstudy.inference.estimation import estimate
 from simstudy.inference.method import Method
 from simstudy.inference.quantities import known, require_possible
-from simstudy.inference.selection import Selection, adjusted, select
+from simstudy.inference.selection import Selection, overdispersed, select
 from simstudy.numerics.arrays import Integers
 from simstudy.numerics.distinct import kinds
 from simstudy.numerics.streams import Purpose, streams
@@ -80,7 +80,7 @@ def _fit_block(
     if request.c_hat or any(fits.solutions is not None for fits in plain.values()):
         selections = [select(plain, at, request.c_hat, stream) for at in range(len(block))]
         c_hat = np.array([selection.c_hat for selection in selections])
-        plain = {name: adjusted(fits, c_hat, request.profile) for name, fits in plain.items()}
+        plain = {name: overdispersed(fits, c_hat) for name, fits in plain.items()}
     found = estimate(
         methods,
         block,

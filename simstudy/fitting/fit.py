@@ -32,7 +32,7 @@ def fit_reading(
     names, datasets = list(reading.datasets), list(reading.datasets.values())
     chosen = map(model.estimator, request.estimators or model.advice.first_look(datasets[0]))
     methods = [
-        Method(model, estimator, request.bootstraps(estimator), request.quantities)
+        Method(model, estimator, request.bootstraps(estimator), request.quantities, request.profile)
         for estimator in {estimator.name: estimator for estimator in chosen}.values()
     ]
     fitted = fit_blocks(model, datasets, methods, request, jobs, progress)

@@ -9,6 +9,7 @@ from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
 from simstudy.fitting.request import Request
 from simstudy.inference.method import Method
+from simstudy.inference.profiles import all_profiled
 
 NO_LIKELIHOOD = "it serves only the likelihood models that are ranked"
 
@@ -33,7 +34,13 @@ def unserved(
             yield f"{option} has no effect on {which}: {reason}."
 
     if request.profile:
-        yield from said("--profile", plain, NO_LIKELIHOOD)
+        own = {method.estimator.name: method.estimator for method in methods}
+        beyond = [name for name in plain if not own[name].profile]
+        yield from said("--profile", beyond, "it needs an estimator that maximises a likelihood")
+        already = [
+            name for name in fits if own[name].profiled or all(map(all_profiled, fits[name]))
+        ]
+        yield from said("--profile", already, "here profile intervals are the default")
     if request.c_hat:
         yield from said("--c-hat", plain, NO_LIKELIHOOD)
         replaced = [

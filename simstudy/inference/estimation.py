@@ -6,6 +6,7 @@ from simstudy.core.contracts import Block
 from simstudy.core.fits import Fits
 from simstudy.inference.bootstrap import bootstrap
 from simstudy.inference.method import Method
+from simstudy.inference.profiles import profiled
 from simstudy.numerics.streams import Streams
 
 
@@ -16,7 +17,7 @@ def estimate(
     streams: Callable[[], Streams],
     plain: Sequence[Fits] | None = None,
 ) -> list[Fits]:
-    """Fit, add derived quantities, bootstrap, and let the model finish.
+    """Fit, add derived quantities, bootstrap or profile, and let the model finish.
 
     `streams` gives the bootstrap's stream for each data set. `plain` has the estimators' own fits,
     if those are at hand.
@@ -27,6 +28,10 @@ def estimate(
     if any(method.bootstrapped for method in methods):
         results = bootstrap(methods, block, results, resamples, streams())
     for at, method in enumerate(methods):
+        if results[at].solutions is not None and not method.bootstrapped:
+            results[at] = profiled(results[at], method.profile)
         if finish := method.model.estimating.finish:
             results[at] = finish(block, results[at], method.bootstrapped)
+        if method.estimator.profile and (method.profile or method.estimator.profiled):
+            results[at] = method.estimator.profile(block, results[at])
     return results

@@ -28,6 +28,8 @@ class Method:
     bootstrapped: bool = False
     quantities: tuple[Quantity, ...] = ()
     """Means and contrasts. Those that the estimator's parameters cannot make are left out."""
+    profile: bool = False
+    """Whether every interval that can be is to be a profile likelihood's."""
 
     def fit_block(self, block: Block) -> Fits:
         """The estimates and quantities, with the estimator's own SEs."""

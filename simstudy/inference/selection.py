@@ -9,7 +9,7 @@ from simstudy.core.errors import InputError, counted
 from simstudy.core.estimates import Test
 from simstudy.core.fits import Fits
 from simstudy.likelihood import comparison
-from simstudy.likelihood.estimates import profiled, wald_fits
+from simstudy.likelihood.estimates import wald_fits
 from simstudy.likelihood.solution import Solution
 from simstudy.numerics.arrays import Floats
 from simstudy.numerics.streams import Streams, states_from
@@ -61,13 +61,13 @@ def select(
     return Selection(ranked, tests + list(comparison.ratio_tests(solutions, factor)), factor, notes)
 
 
-def adjusted(fits: Fits, c_hat: Floats, profile: bool) -> Fits:
-    """The fits, with a likelihood's variances inflated or its intervals profiled."""
-    if fits.solutions is None:
+def overdispersed(fits: Fits, c_hat: Floats) -> Fits:
+    """The fits, with a likelihood's variances multiplied by each data set's c-hat."""
+    if fits.solutions is None or (c_hat == 1).all():
         return fits
-    if (c_hat != 1).any():
-        fits = replace(wald_fits(fits.solutions, c_hat), notes=fits.notes)
-    return profiled(fits, c_hat) if profile else fits
+    return replace(
+        wald_fits(replace(fits.solutions, c_hat=c_hat)), status=fits.status, notes=fits.notes
+    )
 
 
 def _comparable(solutions: Mapping[str, Solution], notes: list[str]) -> dict[str, Solution]:

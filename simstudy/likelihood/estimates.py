@@ -1,33 +1,30 @@
 """From the maxima of a likelihood to estimates, with their flags and intervals."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, OK
 from simstudy.core.fits import Covariance, Fits, Refits
 from simstudy.core.texts import Texts
-from simstudy.likelihood.problem import Problem, Structure
-from simstudy.likelihood.profile import profile_limits
+from simstudy.likelihood.problem import NO_INFORMATION, Problem, Structure
 from simstudy.likelihood.solution import UNCONVERGED, Solutions, structures
 from simstudy.numerics.arrays import Flags, Floats, Integers
 
 BOUNDARY = "on the boundary"
 UNDETERMINED = "these data cannot determine it"
 TAKEN_AS_KNOWN = (
-    "An estimate is on the boundary, and the others' SEs take it as known. "
-    "Profile intervals do not."
+    "An estimate is on the boundary, and the other rates' SEs take it as known. "
+    "The intervals do not."
 )
 VERSION = 2  # of every estimator that maximises a likelihood here
-NO_INFORMATION = 30.0  # a standard error on the link scale
 NEAR_BOUNDARY = 1e-3
 SIDES = np.array([-NORMAL_QUANTILE, NORMAL_QUANTILE]).reshape(2, 1, 1)
 
 
-def wald_fits(solutions: Solutions, c_hat: Floats | float = 1.0) -> Fits:
-    """With Wald intervals on the link scale. Variances are multiplied by each data set's `c_hat`."""
-    problem, values = solutions.problem, solutions.maxima.values
+def wald_fits(solutions: Solutions) -> Fits:
+    """With Wald intervals on the link scale."""
+    problem, values, c_hat = solutions.problem, solutions.maxima.values, solutions.c_hat
     if not problem.parameters:
         return Fits.failed((), len(solutions.counts), "")
     found, kind = structures(problem, solutions.counts)
@@ -74,18 +71,6 @@ def wald_fits(solutions: Solutions, c_hat: Floats | float = 1.0) -> Fits:
     for reason in set(solutions.outcome.words) - {OK}:
         fits = fits.failing(solutions.outcome.equals(reason), reason)
     return fits
-
-
-def profiled(fits: Fits, c_hat: Floats) -> Fits:
-    """The fits of a likelihood, with profile intervals for all that is not confounded."""
-    solutions: Solutions = fits.solutions
-    lower, upper = fits.lower.copy(), fits.upper.copy()
-    for at in range(len(fits)):
-        if solution := solutions[at]:
-            errors = np.sqrt(solutions.variances[:, at])
-            for output, limits in profile_limits(solution, errors, float(c_hat[at])):
-                lower[output, at], upper[output, at] = limits
-    return replace(fits, lower=lower, upper=upper)
 
 
 def refits(problem: Problem, counts: Floats) -> Refits:

@@ -34,10 +34,12 @@ def maximise(
         if number == AGREEING and lowest > highest - SAME_HEIGHT:
             break
         unknowns, reached = starts[number].copy(), -np.inf
-        for _ in range(2):
-            height, settled = climb(steps, constants, cells, counts, unknowns, NO_PENALTY)
+        for _attempt in range(2):
+            height, settled, _ = climb(steps, constants, cells, counts, unknowns, NO_PENALTY, GAIN)
             if not settled:  # far along a ridge, where starting afresh lowers the damping
-                height, settled = climb(steps, constants, cells, counts, unknowns, NO_PENALTY)
+                height, settled, _ = climb(
+                    steps, constants, cells, counts, unknowns, NO_PENALTY, GAIN
+                )
             reached = max(reached, height)
             if height > highest + 1e-7 or (settled and not converged and height > highest - 1e-7):
                 best, highest, converged = unknowns.copy(), height, settled
@@ -59,17 +61,19 @@ def climb(
     counts: Floats,
     unknowns: Floats,
     penalty: Penalty,
-) -> tuple[float, bool]:
-    """Move the unknowns to a maximum. Returns its height, and whether the search converged."""
+    tolerance: float,
+) -> tuple[float, bool, Floats]:
+    """Move the unknowns to a maximum, until a step would gain less than the tolerance. Returns its
+    height, whether the search converged, and the last gradient."""
     size = len(unknowns)
     local, seeds = np.zeros((len(steps), 6)), np.empty((2, len(steps)))
     work = np.empty((2 * len(steps), DIRECTIONS))
-    gradient, hessian, factor = np.empty(size), np.empty((size, size)), np.empty((size, size))
+    gradient, hessian, factor = np.zeros(size), np.empty((size, size)), np.empty((size, size))
     move, trial = np.empty(size), np.empty(size)
     evaluate(steps, constants, unknowns, local)
     height = height_of(local, cells, counts, penalty)
     if not height > -np.inf:
-        return -np.inf, False
+        return -np.inf, False, gradient
     least = 1e-9 + 1e-14 * abs(height)
     damping, fresh = 1e-4, True
     for _ in range(MOST_STEPS):
@@ -92,10 +96,10 @@ def climb(
                 height = reached
                 for at in range(size):
                     unknowns[at] = trial[at]
-            if gain < GAIN and (damping < 1e-5 or not fresh or gain < GAIN * 1e-5):
-                return height, True
+            if gain < tolerance and (damping < 1e-5 or not fresh or gain < tolerance * 1e-5):
+                return height, True, gradient
         damping = max(damping / 20, least) if fresh else _raised(damping, gradient, longest)
-    return height, False
+    return height, False, gradient
 
 
 @kernel

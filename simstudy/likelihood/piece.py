@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,12 @@ class Piece:
     def size(self) -> int:
         """The number of unknowns."""
         return int(self.starts.shape[1])
+
+    @cached_property
+    def families(self) -> list[Integers]:
+        """Its outputs, in the smallest sets that share no unknown."""
+        owners = _owners(self.program.steps)[self.values]
+        return [self.outputs[owners == owner] for owner in np.unique(owners)]
 
     def own(self, counts: Floats) -> Floats:
         """Its rows, of counts whose last axes are [row, cell]."""

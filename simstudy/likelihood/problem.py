@@ -21,6 +21,7 @@ from simstudy.numerics.arrays import Flags, Floats
 # that stored studies have for confounded parameters, which depend on the path of the search.
 # One with several maxima is not, since each group may need another start.
 SEARCHED_WHOLE = 300
+NO_INFORMATION = 30.0  # a standard error on the link scale
 UNSEEN = 1e-4  # an output that moves this much with no change in the cells is confounded
 
 
@@ -30,6 +31,8 @@ class Output(NamedTuple):
     link: Value
     """The value on the scale of its Wald interval: its logit or, if not a probability, its log."""
     probability: bool = True
+    trusted: float = NO_INFORMATION
+    """The SE of the link up to which Wald intervals hold."""
 
 
 Margins = tuple[list[tuple[str, int]], list[tuple[str, int]]]
@@ -61,6 +64,7 @@ class Problem:
     """Whether each [row, cell] can hold an animal."""
     parameters: tuple[Parameter, ...]
     probability: Flags
+    trusted: Floats
     margins: Margins
     regular: bool = True
     """False if a simpler model lies on its boundary, so that chi-square tests do not hold."""
@@ -149,6 +153,7 @@ def make_problem(
         cells > 0,
         tuple(output.parameter for output in outputs),
         np.array([output.probability for output in outputs], bool),
+        np.array([output.trusted for output in outputs]),
         margins,
         regular,
     )

@@ -1,73 +1,127 @@
-"""Profile likelihood intervals."""
+"""Where a profile likelihood has fallen to the level of a 95% interval.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+A stiff penalty holds one step of the tape near a target while all else is fitted. Wherever the fit
+settles lies exactly on the profile, and the penalty's pull there is the profile's slope. So Newton's
+method can be applied to the signed root of the likelihood ratio, which is nearly straight.
+"""
 
 import numpy as np
 
 from simstudy.core.estimates import NORMAL_QUANTILE
-from simstudy.likelihood import newton
-from simstudy.likelihood.derivatives import VALUE
-from simstudy.likelihood.piece import Piece
-from simstudy.likelihood.solution import Solution
-from simstudy.numerics.arrays import Floats
+from simstudy.likelihood.derivatives import VALUE, evaluate
+from simstudy.likelihood.newton import EXTREME, NO_PENALTY, Penalty, climb, height_of
+from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.compile import inlined, kernel
 
 FARTHEST = 16.0  # a profile that has not fallen by this logit reaches 0 or 1
+INSIDE = 4.0  # where an unknown that was on the boundary begins again
+LONGEST_STRIDE = 3.0
+STIFFNESS = 50.0  # the penalty's curvature over the profile's
+TOLERANCE, CLOSE = 1e-6, 2e-3  # of a height, and of a root
+MOST_PROBES = 40
 
 
-def profile_limits(
-    solution: Solution, errors: Floats, c_hat: float
-) -> Iterator[tuple[int, tuple[float, float]]]:
-    """Each output that is not confounded, with its limits. `errors` are on the link scale."""
-    problem = solution.problem
-    for piece, unknowns in zip(problem.pieces, solution.unknowns, strict=True):
-        counts = piece.own(solution.counts)
-        height = newton.height_of(piece.at(unknowns), piece.cells, counts, newton.NO_PENALTY)
-        profile = _Profile(piece, counts, unknowns, height - c_hat * NORMAL_QUANTILE**2 / 2)
-        for output, step in zip(piece.outputs.tolist(), piece.links.tolist(), strict=True):
-            if not solution.structure.confounded[output]:
-                links = np.array([profile.limit(step, errors[output], side) for side in (-1, 1)])
-                lower, upper = (
-                    1 / (1 + np.exp(-links)) if problem.probability[output] else np.exp(links)
-                )
-                yield output, (lower, upper)
+@kernel
+def limits_each(
+    steps: Integers,
+    constants: Floats,
+    cells: Integers,
+    counts: Floats,
+    unknowns: Floats,
+    c_hat: Floats,
+    starts: Floats,
+    datasets: Integers,
+    links: Integers,
+    errors: Floats,
+) -> Floats:
+    """The lower and upper limit of each of the steps `links`, in each of these data sets.
+
+    `counts`, `unknowns` and `c_hat` are by data set. `errors` has a rough SE for each link, or NaN.
+    """
+    limits, local = np.empty((2, len(links))), np.zeros((len(steps), 6))
+    for job in range(len(links)):
+        at = datasets[job]
+        for end in range(2):
+            fit = (steps, constants, cells, counts[at], local)
+            limits[end, job] = _limit(
+                fit, unknowns[at], starts, c_hat[at], links[job], errors[job], 2.0 * end - 1
+            )
+    return limits
 
 
-@dataclass(frozen=True)
-class _Profile:
-    piece: Piece
-    counts: Floats
-    unknowns: Floats
-    floor: float
-    """The maximum, less half of chi-square's 95% point."""
+Fit = tuple[Integers, Floats, Integers, Floats, Floats]
+"""The steps, constants, cells and counts, and room for the steps' values."""
 
-    def limit(self, step: int, error: float, side: int) -> float:
-        """The step's value where the profile likelihood has fallen to the floor, on one side.
 
-        A stiff penalty holds the step near a target while all else is fitted. Wherever the fit
-        settles, that point lies exactly on the profile.
-        """
-        from scipy.optimize import brentq
+@inlined
+def _limit(
+    fit: Fit, best: Floats, starts: Floats, c_hat: float, step: int, error: float, side: float
+) -> float:
+    """Places run outward: they are the step's value times the side."""
+    steps, constants, cells, counts, local = fit
+    evaluate(steps, constants, best, local)
+    top, centre = height_of(local, cells, counts, NO_PENALTY), side * local[step, VALUE]
+    if not centre < FARTHEST:
+        return side * np.inf
+    scale = error if error < 1 else 1.0
+    weight, unknowns = STIFFNESS * c_hat / scale**2, best.copy()
+    inner, outer = max(centre, -FARTHEST), np.inf
+    target = (centre if error < 1 else max(centre, -INSIDE)) + NORMAL_QUANTILE * scale
+    for _ in range(MOST_PROBES):
+        penalty = (step, side * target, weight)
+        height, value = _held(fit, unknowns, penalty)
+        pull, root = _standing(top - height, target - side * value, weight, c_hat)
+        if abs(root - NORMAL_QUANTILE) < CLOSE or outer - inner < CLOSE * scale or root == np.inf:
+            for number in range(len(starts) if root == np.inf or len(starts) > 2 else 0):
+                other = starts[number].copy()  # in case it has followed a lower ridge
+                rival, there = _held(fit, other, penalty)
+                if rival > height + CLOSE:
+                    height, value, unknowns, outer = rival, there, other, np.inf
+            pull, root = _standing(top - height, target - side * value, weight, c_hat)
+        here = side * value if root < np.inf else target
+        following = here + (NORMAL_QUANTILE - root) * c_hat * root / pull
+        if abs(root - NORMAL_QUANTILE) < CLOSE and pull > 0:
+            return float(side * following)
+        if outer - inner < CLOSE * scale:
+            break
+        if root > NORMAL_QUANTILE:
+            outer = min(outer, here)
+        elif target > FARTHEST:  # if the value is far short of that, it has met a wall
+            return side * (np.inf if here > FARTHEST - 2 else here)
+        else:
+            inner = max(inner, here)
+        if not (pull > 0 and inner < following < outer):
+            following = (inner + outer) / 2
+        following = min(max(following, here - LONGEST_STRIDE), max(here, target) + LONGEST_STRIDE)
+        target = following + (pull / weight if pull > 0 and root < np.inf else 0.0)
+    return side * outer
 
-        piece, stride = self.piece, min(float(error), 1.0)
-        weight, reached = 100 / stride**2, [0.0]
-        inside = np.clip(self.unknowns, -newton.EXTREME + 2, newton.EXTREME - 2)
 
-        def excess(target: float) -> float:
-            heights = []
-            for start in (inside.copy(), piece.starts[0].copy()):
-                penalty = (step, target, weight)
-                height, _ = newton.climb(*piece.program, piece.cells, self.counts, start, penalty)
-                heights.append((height, piece.at(start)[step, VALUE]))
-            height, reached[0] = max(heights)
-            return float(max(height + weight / 2 * (reached[0] - target) ** 2 - self.floor, -1e9))
+@inlined
+def _standing(fall: float, shortfall: float, weight: float, c_hat: float) -> tuple[float, float]:
+    """The profile's downward slope, and the root of the likelihood ratio without the penalty."""
+    if fall == np.inf:
+        return 0.0, np.inf
+    return weight * shortfall, np.sqrt(max(2 * fall - weight * shortfall**2, 0.0) / c_hat)
 
-        near = float(np.clip(piece.at(self.unknowns)[step, VALUE], -FARTHEST, FARTHEST))
-        while excess(far := near + side * stride) > 0:
-            if side * far > FARTHEST:
-                return side * np.inf
-            near, stride = far, 2 * stride
-        if excess(near) <= 0:
-            return np.nan
-        excess(brentq(excess, near, far, xtol=1e-7))
-        return reached[0]
+
+@kernel
+def _held(fit: Fit, unknowns: Floats, penalty: Penalty) -> tuple[float, float]:
+    """Climb under the penalty. Returns the height, and the value of the step that it holds."""
+    steps, constants, cells, counts, local = fit
+    height, _, gradient = climb(steps, constants, cells, counts, unknowns, penalty, TOLERANCE)
+    for _ in range(3):  # on the boundary the slope is too slight to draw an unknown back
+        moved, drawn = unknowns.copy(), False
+        for at in range(len(unknowns)):
+            if abs(unknowns[at]) > EXTREME and unknowns[at] * gradient[at] < 0:
+                moved[at], drawn = np.sign(unknowns[at]) * INSIDE, True
+        if not drawn:
+            break
+        rival, _, gradient = climb(steps, constants, cells, counts, moved, penalty, TOLERANCE)
+        if not rival > height + TOLERANCE:
+            break
+        height = rival
+        for at in range(len(unknowns)):
+            unknowns[at] = moved[at]
+    evaluate(steps, constants, unknowns, local)
+    return height, local[penalty[0], VALUE]

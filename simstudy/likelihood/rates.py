@@ -7,7 +7,7 @@ from functools import cached_property
 from simstudy.core.estimates import Cells, Parameter
 from simstudy.core.groups import Group
 from simstudy.likelihood.labels import Effect, Formula, Label
-from simstudy.likelihood.problem import Output
+from simstudy.likelihood.problem import NO_INFORMATION, Output
 from simstudy.likelihood.tape import Tape, Value, logistic
 
 # On the logit scale: a typical study, then one with high survival and little seen of it.
@@ -20,6 +20,9 @@ STARTS = {
     "F": (1.0, 0.0),
 }
 REACH = 4.0  # of the starts of a slope or an added effect
+# Past these SEs of a logit, Wald intervals were found to cover too seldom: for fidelity, and for a
+# rate with a trend or an added effect.
+TRUSTED_FIDELITY, TRUSTED_SUM = 0.25, 0.5
 
 Made = tuple[Parameter, Value, Value, set[tuple[int, int, int]]]
 """A rate, its value and its logit, and each (group, age, period) that it applies to."""
@@ -81,9 +84,20 @@ class Rates:
         titles = list(dict.fromkeys(parameter.group for parameter, *_ in made))
         made.sort(key=lambda m: (names.index(m[0].name), titles.index(m[0].group), m[0].index or 0))
         return [
-            Output(parameter._replace(basis=Cells(frozenset(cells))), value, predictor)
+            Output(
+                parameter._replace(basis=Cells(frozenset(cells))),
+                value,
+                predictor,
+                trusted=self._trusted(parameter.name),
+            )
             for parameter, value, predictor, cells in made
         ]
+
+    def _trusted(self, name: str) -> float:
+        if name == "F":
+            return TRUSTED_FIDELITY
+        summed = any(len(effects) > 1 for effects in dict(self.label.formulas)[name].sums)
+        return TRUSTED_SUM if summed else NO_INFORMATION
 
     def _levels(self, formula: Formula, group: Group, age: int, period: int) -> dict[str, Hashable]:
         """With y, birds marked as young join their population's adults after a year."""

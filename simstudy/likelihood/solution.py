@@ -55,6 +55,8 @@ class Solutions:
     roots: list[Floats]
     """For each piece, R as [data set, output, unknown], where R R' is those links' covariance."""
     extra_deviance: Callable[[int], float]
+    c_hat: Floats
+    """What each data set's variances are to be multiplied by."""
 
     def __getitem__(self, at: int) -> Solution | None:
         if self.outcome.words[self.outcome.codes[at]] != OK:
@@ -86,7 +88,10 @@ def solve(
             *piece.program, piece.cells, piece.own(counts), unknowns, piece.links
         )
         roots.append(root)
-    return Solutions(problem, counts, maxima, outcome, links, variances, roots, extra_deviance)
+    c_hat = np.ones(len(counts))
+    return Solutions(
+        problem, counts, maxima, outcome, links, variances, roots, extra_deviance, c_hat
+    )
 
 
 def structures(problem: Problem, counts: Floats) -> tuple[list[Structure], Integers]:

@@ -33,6 +33,12 @@ class Tape:
     def __post_init__(self) -> None:
         self.record(CONSTANT)  # step 0 is 0, and stands in for operands that a step lacks
 
+    @classmethod
+    def of(cls, program: Program) -> "Tape":
+        """A tape on which to add steps to this program."""
+        keys = zip(*program.steps.T.tolist(), program.constants.tolist(), strict=True)
+        return cls({key: at for at, key in enumerate(keys)})
+
     def record(self, operation: int, left: int = 0, right: int = 0, value: float = 0.0) -> "Term":
         return Term(self, self.steps.setdefault((operation, left, right, value), len(self.steps)))
 

@@ -40,7 +40,7 @@ class Outcome:
     bias: float
     coverage: float
     failed: float
-    """The share of data sets with no estimate, or with a flagged one that has no interval."""
+    """The share of data sets with no estimate, or with a flagged one that has no SE."""
     replicates: int
     shortfall: float
     """The log of how much too wide the estimate's errors are; 0 or less meets the target."""
@@ -138,7 +138,7 @@ def _targeted(brief: Brief, work: Work, blocks: Iterator[Simulated]) -> tuple[in
         for row, parameter in enumerate(chosen):
             if parameter in fits.parameters:
                 at = fits.parameters.index(parameter)
-                doubtful = ~fits.status[at].equals(OK) & np.isnan(fits.lower[at])
+                doubtful = ~fits.status[at].equals(OK) & ~(fits.se[at] > 0)
                 values[:, row] = (
                     *(getattr(fits, name)[at] for name in COLUMNS),
                     truth[parameter],

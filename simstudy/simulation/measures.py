@@ -142,6 +142,7 @@ def _series(block: Floats) -> dict[str, Floats]:
     error, width = estimate - truth, upper - lower
     covered = ((lower <= truth) & (truth <= upper)).astype(float)
     np.copyto(covered, np.nan, where=np.isnan(width + truth))
+    width[np.isinf(width)] = np.nan  # the mean is of the intervals that have two ends
     return {
         "truth": truth,
         "error": error,

@@ -69,7 +69,7 @@ def describe(study: "Study") -> Manifest:
             notes.setdefault(note, []).append(trial.name)
     estimators = {
         method.estimator.name: StoredEstimator(
-            version=method.estimator.version,
+            version=method.estimator.version + study.model.estimating.revision,
             bootstrap=config.bootstrap * method.bootstrapped,
             code=method.estimator.code,
         )

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 import simstudy
-from helpers import Z, assert_mean, generate, profiled, rng, state
+from helpers import Z, assert_mean, generate, plain_log_likelihood, rng, state
 from simstudy.likelihood import comparison, derivatives, tape
 from simstudy.likelihood.labels import parse_label
 from simstudy.models.recovery.data import Recoveries
@@ -18,14 +18,6 @@ def simulated(replicate=1, **changes):
 
 def fit(name, data):
     return RECOVERY.estimator(name).fit(data)
-
-
-def plain_log_likelihood(data, survival, recovery):
-    total = 0
-    for cohort, (banded, row) in enumerate(zip(data.banded, data.recovered, strict=True)):
-        chances = np.cumprod([1, *survival[cohort:]]) * recovery[cohort:]
-        total += row[cohort:] @ np.log(chances) + (banded - row.sum()) * np.log(1 - chances.sum())
-    return total
 
 
 @pytest.mark.parametrize("size", [3, derivatives.DIRECTIONS + 5])
@@ -144,28 +136,6 @@ def test_estimates_by_group_and_age_are_scored_against_their_own_truth():
         assert (np.abs(found.estimate - truths)[sound] < Z * found.se[sound]).all()
     truth = {parameter[:3]: draw.truth[parameter] for parameter in found.parameters}
     assert (truth["S", 3, "b young"], truth["S", 2, "b adult"]) == pytest.approx((0.5, 0.7))
-
-
-def test_boundary_estimates_are_flagged_and_get_a_profile_interval():
-    data = Recoveries(np.array([100, 100]), np.array([[5, 20], [0, 10]]), ("1", "2"))
-    found = fit("m1", data)
-    assert (found.estimate[0], found.status[0]) == (1, "on the boundary")
-    found = profiled(RECOVERY.estimator("m1"), data)
-    assert 0.5 < found.lower[0] < found.upper[0] == 1
-
-
-def test_profile_limits_are_where_the_likelihood_has_fallen_by_1_92():
-    data = simulated(banded=150).data
-    found = profiled(RECOVERY.estimator("m3"), data)
-    for limit in (found.lower[0], found.upper[0]):
-        best = optimize.minimize_scalar(
-            lambda f, s=limit: -plain_log_likelihood(data, [s] * 4, np.full(5, f)),
-            bounds=(0.01, 0.2),
-            options={"xatol": 1e-9},
-        )
-        assert 2 * (found.solution.log_likelihood + best.fun) == pytest.approx(
-            stats.chi2.isf(0.05, 1), abs=1e-4
-        )
 
 
 def test_tests_have_their_null_means_and_find_only_nested_pairs():

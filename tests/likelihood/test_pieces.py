@@ -51,7 +51,7 @@ def test_apart_equals_together(model, scenario, label, pieces, searched_whole):
     fits = []
     for unknowns in (10**6, 0):
         searched_whole(unknowns)
-        fits.append(profiled(found.estimator(label), data))
+        fits.append(profiled(found, label, data))
     together, apart = fits
     assert [len(each.solution.problem.pieces) for each in fits] == [1, pieces]
     assert (apart.status, apart.notes) == (together.status, together.notes)

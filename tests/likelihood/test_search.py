@@ -52,6 +52,6 @@ def test_a_search_that_stalls_on_the_boundary_is_rescued():
     (problem,), stuck = solution.problem.pieces, solution.unknowns[0].copy()
     stuck[1] = 30
     arguments = (*problem.program, problem.cells, solution.counts)
-    alone, _ = newton.climb(*arguments, stuck.copy(), newton.NO_PENALTY)
+    alone, *_ = newton.climb(*arguments, stuck.copy(), newton.NO_PENALTY, newton.GAIN)
     assert alone < solution.log_likelihood - 1
     assert newton.maximise(*arguments, stuck[None])[1] == pytest.approx(solution.log_likelihood)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 from math import prod
 
@@ -8,7 +9,6 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 from helpers import Z, applied, assert_mean, generate, outside, read_rows
-from simstudy.core.contracts import Estimator
 from simstudy.core.singly import one_by_one
 from simstudy.inference.method import Method
 from simstudy.models.removal.data import Removals
@@ -175,7 +175,9 @@ def test_estimators_that_need_equal_effort_say_so(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_compiled_bootstrap_equals_fitting_each_resample(name):
     data, estimator = removals([14, 9, 8, 4]), REMOVAL.estimator(name)
-    plain = Method(REMOVAL, Estimator(name, "", one_by_one(estimator.fit)), True)
+    plain = Method(
+        REMOVAL, replace(estimator, fit_block=one_by_one(estimator.fit), refit=None), True
+    )
     slow, fast = applied(plain, data, 100), fit(name, data, 100)
     np.testing.assert_allclose(fast[1:5], slow[1:5])
     assert fast.failed_resamples == slow.failed_resamples
@@ -195,12 +197,13 @@ def assert_sound(data, resamples):
             found.upper[0],
             found.status[0],
         )
-        assert not np.isinf(found[1:5]).any(), name
+        assert not np.isinf(found[1:4]).any(), name
         assert status != "the solver did not converge", name
         assert not lower < data.removed, name
         if status == "ok":
             assert data.removed <= size < 1e5 * data.removed, name
             assert not lower >= upper, name
+            assert upper != np.inf, name
             assert not (lower > size or upper < size), name
 
 

@@ -6,6 +6,7 @@ import shutil
 
 import pandas as pd
 import pytest
+import yaml
 
 import simstudy
 from helpers import ROOT, contents, replicates, run
@@ -17,7 +18,7 @@ CORRECTED = {
     "recovery": {"m1", "m2", "S(T)r(.)"},
     "recapture": {"Phi(.)p(.)", "Phi(g*t)p(g*t)"},
     "joint": {"S(.)p(.)r(.)F(.)", "m2"},
-    "removal": set(),
+    "removal": set(yaml.safe_load((STORED / "removal.yaml").read_text())["estimators"]),
 }
 
 
@@ -43,11 +44,24 @@ def test_data_sets_are_the_same_bit_for_bit(model):
         assert hashlib.sha256(text.encode()).hexdigest()[:16] == digest, trial
 
 
-def test_estimates_resamples_and_tables_are_the_same(model, tmp_path):
+def test_estimates_resamples_and_tables_are_the_same_but_for_corrected_intervals(model, tmp_path):
     run(STORED / f"{model}.yaml", tmp_path)
-    assert_alike(rows(tmp_path), rows(STORED / model))
+    now, then = rows(tmp_path), rows(STORED / model)
+    corrected = then["estimator"].isin(CORRECTED[model])
+    assert_alike(now[~corrected], then[~corrected])
+    kept = then.columns.difference(["lower", "upper", "se", "status", "notes"])
+    assert_alike(now[kept], then[kept])
+    took_boundary_as_known = then["status"] == "an estimate in it is flagged"
+    assert_alike(*(own[~took_boundary_as_known][["se"]] for own in (now, then)))
     for name in ("summary.csv", "statistics.csv", "diagnostics.csv"):
-        assert_alike(*(pd.read_csv(folder / name) for folder in (tmp_path, STORED / model)))
+        tables = [pd.read_csv(folder / name) for folder in (tmp_path, STORED / model)]
+        same = (table[~table["estimator"].isin(CORRECTED[model])] for table in tables)
+        pd.testing.assert_frame_equal(
+            *(table.reset_index(drop=True) for table in same),
+            check_dtype=False,
+            rtol=1e-6,
+            atol=1e-8,
+        )
 
 
 def test_its_folder_opens_and_grows(model, tmp_path):

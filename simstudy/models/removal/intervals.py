@@ -1,4 +1,4 @@
-"""The log-transformed interval for population size, and what an estimate must meet to be `ok`."""
+"""Intervals from an SE for population size, and what an estimate must meet to be `ok`."""
 
 from dataclasses import replace
 
@@ -31,22 +31,37 @@ def log_interval(estimate: Floats, se: Floats, removed: Floats) -> tuple[Floats,
         )
 
 
+def t_interval(
+    estimate: Floats, se: Floats, degrees: int, removed: Floats
+) -> tuple[Floats, Floats]:
+    """Student's interval, cut at the number removed."""
+    from scipy.special import stdtrit
+
+    reach = stdtrit(max(degrees, 1), 0.975) * se
+    upper = np.where(estimate + reach >= removed, estimate + reach, np.nan)
+    return np.where(np.isnan(upper), np.nan, np.maximum(estimate - reach, removed)), upper
+
+
 def finish(block: RemovalBlock, fits: Fits, bootstrapped: bool) -> Fits:
     """Give N its interval, unless it brings its own, and flag an N that cannot be right."""
     is_size = np.array([[parameter.name == "N"] for parameter in fits.parameters])
     size, se, removed = np.where(is_size, fits.estimate, np.nan), fits.se, block.removed
     under = size < removed
-    certain = ~under & ((se <= ROUNDING * size) | (np.isnan(se) & (size == removed)))
+    certain = (se <= ROUNDING * size) | (np.isnan(se) & (size == removed))
     own_interval = ~np.isnan(fits.lower) & (not bootstrapped)
     given = ~np.isnan(size) & np.isfinite(se) & ~(under | certain | own_interval)
+    least, most = log_interval(size, se, removed)
+    # That never reaches the number removed, which is the likeliest size if few seem to be left.
+    least = np.where(least < removed + (block.unit or 0), removed, least)
+    none = certain | (under & ~(own_interval & (fits.upper > removed)))
     lower, upper = (
-        np.where(under | certain, np.nan, np.where(given, new, old))
-        for new, old in zip(log_interval(size, se, removed), (fits.lower, fits.upper), strict=True)
+        np.where(none, np.nan, np.where(given, new, old))
+        for new, old in ((least, fits.lower), (most, fits.upper))
     )
     sound, resampled = fits.status.equals(OK), bootstrapped and block.unit is not None
     status = (
         fits.status.replaced(sound & under, "under the number removed")
-        .replaced(sound & certain, "its uncertainty cannot be estimated from these catches")
+        .replaced(sound & certain & ~under, "its SE cannot be estimated from these catches")
         .replaced(
             sound & given & (size == removed) & resampled,
             "equals the number removed, so the bootstrap SE is too small",

@@ -10,7 +10,7 @@ REMOVAL = Model(
     description="A closed population fished down, pass by pass",
     occasion="pass",
     simulating=Simulating(scenario.RemovalScenario, scenario.STARTER, generator.generate),
-    estimating=Estimating(ESTIMATORS, data.label, finish=intervals.finish),
+    estimating=Estimating(ESTIMATORS, data.label, finish=intervals.finish, revision=1),
     resampling=Resampling(data.multinomials, data.rebuild),
     files=Files(
         reader.read, data.tabulate, to_inp, data.blocks, data.tabulate_sites, data.csv_flags

@@ -8,7 +8,7 @@ from simstudy.models.recovery.estimators import (
     lee_huang_ou,
     seber,
 )
-from simstudy.models.recovery.estimators.by_group import by_group
+from simstudy.models.recovery.estimators.by_group import by_group, for_adults
 from simstudy.models.recovery.estimators.intervals import annual_only, per_unit_time
 
 ESTIMATORS = (
@@ -16,7 +16,7 @@ ESTIMATORS = (
     by_group(per_unit_time(seber.BROWNIE)),
     annual_only(by_group(lee_huang_ou.LEE_HUANG_OU)),
     annual_only(by_group(chu_lin.CHU_LIN)),
-    annual_only(by_group(burnham_rexstad.BURNHAM_REXSTAD)),
+    annual_only(for_adults(burnham_rexstad.BURNHAM_REXSTAD)),
     annual_only(by_group(frailty.FRAILTY)),
     *labelled.NAMED,
 )

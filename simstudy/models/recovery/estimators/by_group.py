@@ -16,7 +16,7 @@ NOT_FOR_YOUNG = "assumes birds banded as adults"
 
 
 def by_group(estimator: Estimator[RecoveryBlock]) -> Estimator[RecoveryBlock]:
-    single_refit, single_check = estimator.refit, estimator.check
+    single_refit = estimator.refit
 
     def fit_block(block: RecoveryBlock) -> Fits:
         if len(block.groups) == 1:
@@ -36,16 +36,28 @@ def by_group(estimator: Estimator[RecoveryBlock]) -> Estimator[RecoveryBlock]:
         values, causes = zip(*parts, strict=True)
         return Refits(np.vstack(values), Texts.concatenated(causes))
 
-    return replace(
-        estimator,
-        fit_block=fit_block,
-        refit=refit if single_refit else None,
-        check=(lambda block: single_check(block.group(0))) if single_check else None,
+    return for_adults(
+        replace(estimator, fit_block=fit_block, refit=refit if single_refit else None)
     )
 
 
+def for_adults(estimator: Estimator[RecoveryBlock]) -> Estimator[RecoveryBlock]:
+    """The estimator, flagging the groups that were banded as young."""
+
+    def fit_block(block: RecoveryBlock) -> Fits:
+        fits = estimator.fit_block(block)
+        if not (young := {group.name for group in block.groups if group.young} - {None}):
+            return fits
+        chosen = np.array([[parameter.group in young] for parameter in fits.parameters], bool)
+        return replace(
+            fits, status=fits.status.replaced(fits.status.equals(OK) & chosen, NOT_FOR_YOUNG)
+        )
+
+    return replace(estimator, fit_block=fit_block)
+
+
 @lru_cache(maxsize=4096)
-def _of_group(parameter: Parameter, name: str | None, group: int) -> Parameter:
+def of_group(parameter: Parameter, name: str | None, group: int) -> Parameter:
     basis = parameter.basis
     if isinstance(basis, Cells):
         basis = Cells(frozenset((group, age, year) for _, age, year in basis.members))
@@ -55,7 +67,6 @@ def _of_group(parameter: Parameter, name: str | None, group: int) -> Parameter:
 def _named(fits: Fits, group: Group, at: int) -> Fits:
     return replace(
         fits,
-        parameters=tuple(_of_group(parameter, group.name, at) for parameter in fits.parameters),
+        parameters=tuple(of_group(parameter, group.name, at) for parameter in fits.parameters),
         tests=tuple(test._replace(name=f"{test.name}, in {group.name}") for test in fits.tests),
-        status=fits.status.replaced(fits.status.equals(OK) & group.young, NOT_FOR_YOUNG),
     )

@@ -5,6 +5,7 @@ import numpy as np
 from simstudy.models.removal.data import RemovalBlock
 from simstudy.models.removal.estimators.recipe import NO_CATCH, NO_DECLINE, Recipe, blank
 from simstudy.models.removal.estimators.variance import constant_chance_errors
+from simstudy.models.removal.links import MULTIPLICATIVE
 from simstudy.numerics.arrays import Codes, Floats
 from simstudy.numerics.compile import kernel
 
@@ -59,5 +60,11 @@ def errors(block: RemovalBlock, values: Floats) -> Floats:
 
 
 CARLE_STRUB = Recipe(
-    sizes, ("N", "p"), errors, needs_counts=True, needs_equal_effort=True
+    sizes,
+    ("N", "p"),
+    errors,
+    link=MULTIPLICATIVE,
+    profiled=True,
+    needs_counts=True,
+    needs_equal_effort=True,
 ).estimator("carle-strub", "Weighted likelihood; equal effort (Carle and Strub 1978)")

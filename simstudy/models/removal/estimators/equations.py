@@ -112,13 +112,13 @@ def _log_escape(passes: Floats, lane: int) -> float:
 def _logistic_chances(used: int, lanes: Floats, passes: Floats) -> None:
     for lane in range(used):
         lanes[SIZE + lane] = size = lanes[REMOVED + lane] / lanes[X + lane]
-        _fit_logistic(
+        fit_logistic(
             passes[:, CATCH + lane], passes[:, EFFORT + lane], size, passes[:, CHANCE + lane]
         )
 
 
 @kernel
-def _fit_logistic(catch: Floats, effort: Floats, size: float, chances: Floats) -> None:
+def fit_logistic(catch: Floats, effort: Floats, size: float, chances: Floats) -> None:
     """For a given N, (2.5b) and (2.6) are a logistic regression on effort: Newton's method."""
     exposure, left, spent = 0.0, size, 0.0
     for k in range(len(catch)):

@@ -54,6 +54,8 @@ def _recipe(method: int, link: int) -> Recipe:
         partial(sizes, method, link),
         ("N", "p"),
         partial(errors, method, link),
+        link=link,
+        profiled=method != MQLE,
         needs_counts=method == UNCONDITIONAL,
     )
 

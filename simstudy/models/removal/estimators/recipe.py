@@ -6,6 +6,7 @@ An estimator supplies a function from a block of series to their estimates. It w
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from simstudy.core.estimates import NORMAL_QUANTILE, OK, Parameter
 from simstudy.core.fits import Fits, Refits
 from simstudy.core.texts import Texts
 from simstudy.models.removal.data import ROUNDING, RemovalBlock
+from simstudy.models.removal.estimators.profile import profiled
+from simstudy.models.removal.intervals import t_interval
 from simstudy.numerics.arrays import Codes, Flags, Floats
 from simstudy.numerics.compile import kernel
 
@@ -46,12 +49,20 @@ class Recipe:
     errors: Callable[[RemovalBlock, Floats], Floats] | None = None
     """Analytic SEs, given the values."""
     errors_need_counts: bool = True
+    degrees: Callable[[RemovalBlock], int] | None = None
+    """Of freedom, if the SE of N comes from residuals, so that its interval is Student's."""
+    link: int | None = None
+    """If it rests on the likelihood of animals that are alike."""
+    profiled: bool = False
     needs_counts: bool = False
     needs_equal_effort: bool = False
     least_passes: int = 2
 
     def estimator(self, name: str, description: str) -> Estimator[RemovalBlock]:
-        return Estimator(name, description, self.fit_block, self.refit)
+        profile = None if self.link is None else partial(profiled, self.link)
+        return Estimator(
+            name, description, self.fit_block, self.refit, profile=profile, profiled=self.profiled
+        )
 
     def fit_block(self, block: RemovalBlock) -> Fits:
         parameters, missing = tuple(map(Parameter, self.parameters)), np.isnan(block.catch)
@@ -82,6 +93,8 @@ class Recipe:
         values[0] = np.where(abs(size - removed) < 1e-9 * removed, removed, size)
         lower, upper = np.clip([values - NORMAL_QUANTILE * se, values + NORMAL_QUANTILE * se], 0, 1)
         lower[0] = upper[0] = np.nan  # the model gives N its interval
+        if self.degrees:
+            lower[0], upper[0] = t_interval(values[0], se[0], self.degrees(block), removed)
         status = _status(block, causes, ~np.isnan(values[0]))
         status = Texts(np.broadcast_to(status.codes, values.shape), status.words)
         fits = Fits(parameters, values, se, lower, upper, status)

@@ -90,7 +90,12 @@ def line(x: Floats, y: Floats) -> tuple[float, float]:
 
 
 def _recipe(form: int) -> Recipe:
-    return Recipe(partial(sizes, form), errors=partial(errors, form), errors_need_counts=False)
+    return Recipe(
+        partial(sizes, form),
+        errors=partial(errors, form),
+        errors_need_counts=False,
+        degrees=lambda block: block.passes - 2,
+    )
 
 
 LESLIE = _recipe(ON_CATCH).estimator("leslie", "Regression of catch rate on earlier catch")

@@ -1,0 +1,50 @@
+"""Profile intervals, where a likelihood's Wald intervals fail or are not wanted."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, Combination
+from simstudy.core.fits import Fits
+from simstudy.likelihood.intervals import combination_limits, output_limits, wald_fails
+from simstudy.likelihood.solution import Solutions
+from simstudy.numerics.arrays import Flags
+
+
+def profiled(fits: Fits, everything: bool) -> Fits:
+    """Give one to those estimates, and to each mean and contrast that has one of them in it.
+
+    The delta method takes an estimate on the boundary as known, so the SE of a quantity with such a
+    part comes from its interval's width instead.
+    """
+    solutions: Solutions = fits.solutions
+    size = len(solutions.problem.parameters)
+    possible = _possible(fits)
+    wanted = possible[:size] if everything else wald_fails(solutions, possible[:size])
+    if not wanted.any():
+        return fits
+    lacking = wanted & np.isnan(fits.se[:size])
+    limits, se = np.array([fits.lower, fits.upper]), fits.se.copy()
+    np.copyto(limits[:, :size], output_limits(solutions, wanted), where=wanted)
+    positions = {parameter: at for at, parameter in enumerate(fits.parameters)}
+    for row, parameter in enumerate(fits.parameters[size:], size):
+        assert isinstance(parameter.basis, Combination)
+        parts = [positions[part] for part, weight in parameter.basis.terms if weight]
+        datasets = np.flatnonzero(possible[row] & wanted[parts].any(axis=0))
+        if len(datasets) and solutions.problem.probability[parts].all():
+            limits[:, row, datasets] = combination_limits(solutions, parameter.basis, datasets)
+            width = limits[1, row] - limits[0, row]
+            se[row] = np.where(lacking[parts].any(axis=0), width / (2 * NORMAL_QUANTILE), se[row])
+    return replace(fits, se=se, lower=limits[0], upper=limits[1])
+
+
+def all_profiled(fits: Fits) -> bool:
+    """Whether they have no Wald interval even by default."""
+    if fits.solutions is None:
+        return False
+    possible = _possible(fits)[: len(fits.solutions.problem.parameters)]
+    return np.array_equal(wald_fails(fits.solutions, possible), possible)
+
+
+def _possible(fits: Fits) -> Flags:
+    return np.asarray(~(np.isnan(fits.estimate) | fits.status.equals(CONFOUNDED)))
