@@ -8,6 +8,7 @@ from simstudy.core.estimates import Estimates, Parameter
 from simstudy.core.fits import Fits, Refits
 from simstudy.core.truth import Truth
 from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.streams import Streams
 
 
 class Block(Protocol):
@@ -48,6 +49,8 @@ class Estimator(Generic[Blocked]):
     """Puts in profile intervals, if it has a likelihood of its own, outside `likelihood/`."""
     profiled: bool = False
     """Whether it has them unasked, even if its SEs are the bootstrap's."""
+    world: "Callable[[Any, Estimates], World] | None" = None
+    """What to simulate from, given a data set and its estimates, if not the model's usual world."""
     caveat: str = ""
     """What anyone who is shown its estimates should be told."""
     version: int = 1
@@ -85,6 +88,17 @@ class Draws(Generic[Blocked]):
     truth: Truth
     statistics: Mapping[Parameter, Floats]
     """Facts about the data sets that belong to no estimator, such as the number removed."""
+
+
+class World(NamedTuple):
+    """A fitted model, from which to simulate data with the numbers marked that a user's data have."""
+
+    description: str
+    generate: Callable[[Streams], Draws[Any]]
+
+
+class NoWorldError(Exception):
+    """Why no data can be simulated from a fit."""
 
 
 class Multinomials(NamedTuple):

@@ -31,6 +31,8 @@ class Test(NamedTuple):
     statistic: float
     df: int | None
     p: float
+    simulated: bool = False
+    """Whether p is from simulation, because the chi-square law fails for these data."""
 
 
 class Parameter(NamedTuple):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simstudy.core.charts import Chart
-from simstudy.core.contracts import Draws, Estimator, Multinomials, Reading, name_key
+from simstudy.core.contracts import Draws, Estimator, Multinomials, Reading, World, name_key
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.estimates import Estimates, Parameter, Test, Values
 from simstudy.core.fits import Fits
@@ -61,6 +61,8 @@ class Resampling:
     rebuild: Callable[[Block, Stack], Block]
     """The data sets that samples of those multinomials stand for. Each data set of the block has
     the same number of samples, and they follow each other."""
+    world: Callable[[Data, Estimates], World]
+    """For an estimator that has none of its own. It may raise NoWorldError."""
 
 
 def _each_alone(datasets: Sequence[Data]) -> Iterator[tuple[Integers, Block]]:
@@ -125,6 +127,9 @@ class Model:
             + suggestion(name, (estimator.name for estimator in own.estimators))
             + f"{labels} Your own function needs --plugin."
         )
+
+    def world(self, estimator: Estimator[Block], data: Data, found: Estimates) -> World:
+        return (estimator.world or self.resampling.world)(data, found)
 
     def label(self, data: Data, parameter: Parameter) -> str | None:
         """What to call a parameter's index."""

@@ -55,6 +55,6 @@ def _covariance(found: Sequence[Estimates], places: Integers) -> Covariance:
 
 
 def _tests(found: Sequence[Estimates]) -> Iterator[Tests]:
-    made = [{test.name: test[1:] for test in each.tests} for each in found]
+    made = [{test.name: test[1:4] for test in each.tests} for each in found]
     for name in dict.fromkeys(name for own in made for name in own):
         yield Tests(name, *np.array([own.get(name, (np.nan,) * 3) for own in made], float).T)

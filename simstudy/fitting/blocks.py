@@ -78,7 +78,9 @@ def _fit_block(
             require_possible(request.quantities, usable)
     selections = []
     if request.c_hat or any(fits.solutions is not None for fits in plain.values()):
-        selections = [select(plain, at, request.c_hat, stream) for at in range(len(block))]
+        selections = [
+            select(methods, plain, block, at, request.c_hat, stream) for at in range(len(block))
+        ]
         c_hat = np.array([selection.c_hat for selection in selections])
         plain = {name: overdispersed(fits, c_hat) for name, fits in plain.items()}
     found = estimate(

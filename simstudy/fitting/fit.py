@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.core.contracts import Reading
+from simstudy.core.errors import listing
 from simstudy.core.estimates import Estimates, Test
 from simstudy.core.fits import COLUMNS
 from simstudy.core.model import Model
@@ -60,14 +61,19 @@ def fit_reading(
     return Fit(
         _estimates(model, names, fitted),
         models if request.c_hat else models.drop(columns="qaicc"),
-        pd.DataFrame(tests, columns=Test._fields).astype({"df": "Int64"}),
-        (*notes(model, names, fitted, resamples), *unserved(model, methods, request, fitted)),
+        pd.DataFrame(tests, columns=Test._fields).astype({"df": "Int64"}).drop(columns="simulated"),
+        (
+            *notes(model, names, fitted, resamples),
+            *unserved(model, methods, request, fitted),
+            *_simulated(tests),
+        ),
         tuple(remarks),
         resamples,
         request,
         model,
         reading,
         by_name,
+        frozenset(test.name for test in tests if test.simulated),
     )
 
 
@@ -107,3 +113,8 @@ def _contrast_tests(
                 place = f" at {dataset}" if dataset else ""
                 title = f"z of {parameter.name} under {name}{place}"
                 yield z_test(title, float(value), float(se), sides[parameter.name])
+
+
+def _simulated(tests: Sequence[Test]) -> Iterator[str]:
+    if names := [test.name for test in tests if test.simulated]:
+        yield f"The data are too sparse for the chi-square law, so p is simulated in: {listing(names, 4)}."

@@ -32,6 +32,8 @@ class Fit:
     _reading: Reading[Any]
     _places: Mapping[str | None, tuple[Fitted, int]]
     """Each data set's block, and its place there."""
+    _simulated: frozenset[str]
+    """The tests whose p is simulated."""
 
     def __repr__(self) -> str:
         return f"{self.estimates!r}\n<Fit: see .estimates, .models, .tests and .notes>"

@@ -1,21 +1,24 @@
 """Choosing among the likelihood models fitted to one data set."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simstudy.core.contracts import Block
 from simstudy.core.errors import InputError, counted
 from simstudy.core.estimates import Test
 from simstudy.core.fits import Fits
+from simstudy.inference.method import Method
+from simstudy.inference.overdispersion import dispersion
 from simstudy.likelihood import comparison
 from simstudy.likelihood.estimates import wald_fits
+from simstudy.likelihood.goodness import fit_test
 from simstudy.likelihood.solution import Solution
 from simstudy.numerics.arrays import Floats
-from simstudy.numerics.streams import Streams, states_from
+from simstudy.numerics.streams import Streams
 
 BOOTSTRAP = "bootstrap"
-SIMULATIONS = 500
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,14 @@ class Selection:
 
 
 def select(
-    fits: Mapping[str, Fits], at: int, c_hat: float | str | None, stream: Streams
+    methods: Sequence[Method],
+    fits: Mapping[str, Fits],
+    block: Block,
+    at: int,
+    c_hat: float | str | None,
+    stream: Streams,
 ) -> Selection:
-    """Among the fits to one of a block's data sets.
+    """Among the methods' fits to one of a block's data sets.
 
     `c_hat` is a number, or BOOTSTRAP to estimate it from the model with the most parameters.
     """
@@ -37,17 +45,20 @@ def select(
     solutions: dict[str, Solution] = {name: s for name, own in models.items() if (s := own[at])}
     if c_hat and not solutions:
         raise InputError("--c-hat: needs a likelihood model that fits. Name one with -e.")
-    tests = [comparison.fit_test(name, solution) for name, solution in solutions.items()]
+    tests = [fit_test(name, solution, stream) for name, solution in solutions.items()]
     notes, factor = [], 1.0
     if c_hat == BOOTSTRAP:
         name = max(solutions, key=lambda name: solutions[name].structure.rank)
-        found = comparison.dispersion(solutions[name], SIMULATIONS, states_from(stream.copy())[0])
-        tests.append(Test(f"c-hat of {name}", found.c_hat, None, found.p))
-        factor = found.c_hat if found.c_hat > 1 else 1.0
+        (method,) = (each for each in methods if each.estimator.name == name)
+        test, used, failed = dispersion(
+            method.model, method.estimator, block[at], fits[name][at], stream
+        )
+        tests.append(test)
+        factor = test.statistic if test.statistic > 1 else 1.0
         notes.append(
-            f"c-hat is {found.c_hat:.3f}: the deviance of {name} over its mean in "
-            f"{counted(found.used, 'data set')} simulated from it ({found.failed} more failed). "
-            + ("" if found.c_hat > 1 else "That is no sign of overdispersion, so 1 is used.")
+            f"c-hat is {test.statistic:.3f}: the deviance of {name} over its mean in "
+            f"{counted(used, 'data set')} simulated from it ({failed} more failed). "
+            + ("" if factor > 1 else "That is no sign of overdispersion, so 1 is used.")
         )
     elif c_hat:
         factor = float(c_hat)
@@ -58,7 +69,8 @@ def select(
             if name not in solutions
         ]
     ranked = comparison.rank(_comparable(solutions, notes), factor)
-    return Selection(ranked, tests + list(comparison.ratio_tests(solutions, factor)), factor, notes)
+    tests += comparison.ratio_tests(solutions, stream, factor)
+    return Selection(ranked, tests, factor, notes)
 
 
 def overdispersed(fits: Fits, c_hat: Floats) -> Fits:

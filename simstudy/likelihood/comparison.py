@@ -1,18 +1,21 @@
-"""Judging fitted models: the fit test, overdispersion, AICc and likelihood-ratio tests."""
+"""Comparing fitted models: AICc and likelihood-ratio tests."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from simstudy.core.estimates import Test
+from simstudy.likelihood.p_values import FAR_FROM_REJECTION, TO_PRINT, chi_square, simulated_p
+from simstudy.likelihood.problem import Problem
 from simstudy.likelihood.solution import Solution, saturated
 from simstudy.numerics.arrays import Floats
-from simstudy.numerics.sampling import multinomials
-from simstudy.numerics.streams import State
+from simstudy.numerics.streams import Streams
 
-LEAST_IN_TAIL, LEAST_INSIDE = 2.0, 1.0
+AMPLE = 10  # animals seen again for each parameter, from which a likelihood ratio is chi-square
+CONCLUSIVE = 1e-5  # a p, under which a fault in its law decides nothing
 
 
 class Ranked(NamedTuple):
@@ -25,80 +28,13 @@ class Ranked(NamedTuple):
     qaicc: float
 
 
-class Dispersion(NamedTuple):
-    c_hat: float
-    p: float
-    """The share of simulated deviances that reach the observed one."""
-    used: int
-    failed: int
-
-
-def chi_square(name: str, statistic: float, df: int) -> Test:
-    from scipy.special import chdtrc
-
-    return Test(name, statistic, df, float(chdtrc(df, statistic)) if df > 0 else np.nan)
-
-
-def fit_test(name: str, solution: Solution) -> Test:
-    """Pearson's chi-square, with sparse cells pooled.
-
-    As in program ESTIMATE, each row's last cells are pooled until 2 are expected. Further left, a
-    cell is pooled only if under 1 is expected, which long, sparse arrays need.
-    """
-    statistic, cells = 0.0, 0
-    for row in np.dstack([solution.counts, solution.expected]):
-        pools: list[Floats] = []
-        held = np.zeros(2)
-        for cell in row[-2::-1]:
-            held = held + cell
-            if held[1] >= (LEAST_INSIDE if pools else LEAST_IN_TAIL):
-                pools.append(held)
-                held = np.zeros(2)
-        if pools:
-            pools[-1] = pools[-1] + held
-            statistic += sum(
-                (seen - due) ** 2 / due for seen, due in [*pools, row[-1]] if due > 1e-6
-            )
-            cells += len(pools)
-    return chi_square(f"fit of {name}", float(statistic), max(cells - solution.structure.rank, 0))
-
-
-def residuals(solution: Solution) -> Floats:
-    """Freeman and Tukey's, which stay near standard normal in sparse cells. NaN where none can be."""
-    observed, expected = solution.counts[:, :-1], solution.expected[:, :-1]
-    possible = solution.problem.possible[:, :-1] & solution.counts.any(axis=1, keepdims=True)
-    return np.where(
-        possible, np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1), np.nan
-    )
-
-
-def dispersion(solution: Solution, simulations: int, state: State) -> Dispersion:
-    """The deviance over its mean in data sets simulated from the fitted model."""
-    problem, deviances = solution.problem, []
-    expected = np.maximum(solution.expected, 0)[np.newaxis]
-    for left in range(simulations, 0, -50):
-        drawn = multinomials(expected, min(left, 50), state[np.newaxis])
-        counts = np.ascontiguousarray(drawn.transpose(2, 0, 1), float)
-        _, _, heights, converged = problem.maximise(counts)
-        deviances += (2 * (saturated(counts) - heights))[converged].tolist()
-    mean = float(np.mean(deviances)) if deviances else 0.0
-    reaching = sum(deviance >= solution.deviance for deviance in deviances)
-    c_hat = solution.deviance / mean if mean > 1e-6 else np.nan
-    return Dispersion(
-        c_hat, (reaching + 1) / (len(deviances) + 1), len(deviances), simulations - len(deviances)
-    )
-
-
 def rank(solutions: Mapping[str, Solution], c_hat: float = 1.0) -> list[Ranked]:
     """Best first, by QAICc, which is AICc when c-hat is 1. As in MARK, n is the number of releases."""
     rows = []
     for name, solution in solutions.items():
         count, spare = solution.structure.rank, solution.counts.sum() - solution.structure.rank - 1
         penalty = 2 * count + (2 * count * (count + 1) / spare if spare > 0 else np.inf)
-        minus2, deviance = (
-            -2 * solution.log_likelihood,
-            solution.deviance + solution.extra_deviance(),
-        )
+        minus2, deviance = -2 * solution.log_likelihood, solution.deviance
         rows.append(
             Ranked(
                 name, count, minus2, deviance, minus2 + penalty, np.nan, minus2 / c_hat + penalty
@@ -111,20 +47,57 @@ def rank(solutions: Mapping[str, Solution], c_hat: float = 1.0) -> list[Ranked]:
     return [row._replace(weight=w) for row, w in zip(rows, weights / weights.sum(), strict=True)]
 
 
-def ratio_tests(solutions: Mapping[str, Solution], c_hat: float = 1.0) -> Iterator[Test]:
-    """A likelihood-ratio test for each pair of models of which one is a special case of the other."""
+def ratio_tests(
+    solutions: Mapping[str, Solution], stream: Streams, c_hat: float = 1.0
+) -> Iterator[Test]:
+    """A test for each pair of models of which one is a special case of the other."""
     for (simple_name, simple), (name, general) in permutations(solutions.items(), 2):
-        df = general.structure.rank - simple.structure.rank
-        if df > 0 and general.problem.regular and _nested(simple, general):
-            gain = max(2 * (general.log_likelihood - simple.log_likelihood), 0.0)
-            yield chi_square(f"{simple_name} against {name}", gain / c_hat, df)
+        if nested(simple, general):
+            yield ratio_test(f"{simple_name} against {name}", simple, general, stream, c_hat)
 
 
-def _nested(simple: Solution, general: Solution) -> bool:
-    """Whether the general model can fit perfectly what the simple one expects at a generic point."""
-    if simple.counts.shape != general.counts.shape:
+def ratio_test(
+    name: str,
+    simple: Solution,
+    general: Solution,
+    stream: Streams,
+    c_hat: float = 1.0,
+    enough: int = TO_PRINT,
+) -> Test:
+    """In sparse data its p is simulated, unless that could not change the conclusion."""
+    gain = max(2 * (general.log_likelihood - simple.log_likelihood), 0.0) / c_hat
+    test = chi_square(name, gain, general.structure.rank - simple.structure.rank)
+    ample = general.counts[:, :-1].sum() >= AMPLE * general.structure.rank
+    if ample or not CONCLUSIVE < test.p < FAR_FROM_REJECTION:
+        return test
+    problems = (simple.problem, general.problem)
+
+    def gains(counts: Floats) -> Floats:
+        low, high = (problem.maximise(counts, searches=1) for problem in problems)
+        with np.errstate(invalid="ignore"):
+            return np.where(
+                low.converged & high.converged, 2 * (high.heights - low.heights), np.nan
+            )
+
+    return test._replace(
+        p=simulated_p(gain, gains, simple, problems, stream, enough), simulated=True
+    )
+
+
+def nested(simple: Solution, general: Solution) -> bool:
+    """Whether the simple model is a special case of the general one, which has more parameters."""
+    if simple.counts.shape != general.counts.shape or not general.problem.regular:
         return False
-    chances = simple.problem.chances([piece.generic_point() for piece in simple.problem.pieces])
-    counts = 1e6 * chances * simple.counts.any(axis=1, keepdims=True)
-    (height,) = general.problem.maximise(counts[np.newaxis], searches=1).heights
+    released = tuple(map(bool, simple.counts.sum(axis=1)))
+    return general.structure.rank > simple.structure.rank and _contains(
+        general.problem, simple.problem, released
+    )
+
+
+@lru_cache(maxsize=64)
+def _contains(general: Problem, simple: Problem, released: tuple[bool, ...]) -> bool:
+    """Whether the general model can fit perfectly what the simple one expects at a generic point."""
+    chances = simple.chances([piece.generic_point() for piece in simple.pieces])
+    counts = 1e6 * chances * np.array(released)[:, np.newaxis]
+    (height,) = general.maximise(counts[np.newaxis], searches=1).heights
     return bool(saturated(counts) - height < 1e-4)

@@ -33,6 +33,11 @@ class Piece:
         """The number of unknowns."""
         return int(self.starts.shape[1])
 
+    @property
+    def work(self) -> float:
+        """Roughly in proportion to the time of one search."""
+        return len(self.program.steps) * self.size + self.size**3 / 20
+
     @cached_property
     def families(self) -> list[Integers]:
         """Its outputs, in the smallest sets that share no unknown."""

@@ -96,6 +96,21 @@ class Problem:
             converged &= settled
         return Maxima(unknowns, values, heights, converged)
 
+    def refitted_chances(self, counts: Floats) -> tuple[Floats, Flags]:
+        """Of each [data set, row, cell] after one search, and whether that converged."""
+        chances, converged = np.empty(counts.shape), np.ones(len(counts), bool)
+        for piece in self.pieces:
+            _, values, _, settled = newton.maximise_each(
+                *piece.program,
+                piece.cells,
+                piece.own(counts),
+                piece.starts[:1],
+                piece.cells.ravel(),
+            )
+            chances[:, piece.rows] = values.T.reshape(len(counts), *piece.cells.shape)
+            converged &= settled
+        return chances, converged
+
     def chances(self, unknowns: Sequence[Floats]) -> Floats:
         """Of each [row, cell], given each piece's unknowns."""
         chances = np.empty(self.possible.shape)

@@ -38,7 +38,8 @@ class Solution:
 
     @cached_property
     def deviance(self) -> float:
-        return max(2 * (float(saturated(self.counts)) - self.log_likelihood), 0.0)
+        of_counts = max(2 * (float(saturated(self.counts)) - self.log_likelihood), 0.0)
+        return of_counts + self.extra_deviance()
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.core.contracts import Estimator
+from simstudy.core.contracts import Draws, Estimator, World
+from simstudy.core.estimates import Estimates
 from simstudy.core.fits import Fits
 from simstudy.likelihood.labels import parse_label
 from simstudy.models.encounter import first_look, reader, scenario
-from simstudy.models.encounter.data import EncounterBlock
-from simstudy.models.encounter.estimators.labelled import JOINT_FORMS, labelled
+from simstudy.models.encounter.data import NOT_RECOVERED, EncounterBlock, Encounters
+from simstudy.models.encounter.estimators.labelled import JOINT_FORMS, labelled, world_of
 from simstudy.models.encounter.model import RECAPTURE
 from simstudy.models.encounter.planning import make_planning
 from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.labelled import FORMS as DEAD_FORMS
 from simstudy.models.recovery.model import RECOVERY
+from simstudy.numerics.streams import Streams
 
 LOSSES = (
     "Birds lost on recapture count as never recovered, which lowers survival from recoveries alone."
@@ -40,6 +42,21 @@ def recoveries(block: EncounterBlock) -> RecoveryBlock:
     )
 
 
+def as_histories(block: RecoveryBlock, like: Encounters) -> EncounterBlock:
+    """Recovery arrays as the histories of birds that were never recaptured."""
+    fates = block.fates()
+    dataset, row, cell = np.nonzero(fates)
+    histories = replace(
+        like,
+        live=(row % block.cohorts)[:, np.newaxis] == np.arange(like.occasions),
+        death=np.where(cell < len(block.years), cell, NOT_RECOVERED),
+        lost=np.zeros(len(row), bool),
+        group=row // block.cohorts,
+        counts=fates[dataset, row, cell].astype(np.int64),
+    )
+    return EncounterBlock(histories, np.searchsorted(dataset, np.arange(len(block) + 1)))
+
+
 def on_recoveries(estimator: Estimator[Any]) -> Estimator[EncounterBlock]:
     own_check = estimator.check
 
@@ -48,8 +65,18 @@ def on_recoveries(estimator: Estimator[Any]) -> Estimator[EncounterBlock]:
         with_losses = np.bincount(lost, minlength=len(block)) > 0
         return estimator.fit_block(recoveries(block)).noted(with_losses, LOSSES)
 
+    def world(data: Encounters, found: Estimates) -> World:
+        description, generate = RECOVERY.world(estimator, recoveries(data.block())[0], found)
+
+        def histories(streams: Streams) -> Draws[EncounterBlock]:
+            draws = generate(streams)
+            return replace(draws, block=as_histories(draws.block, data))
+
+        return World(description, histories)
+
     return replace(
         estimator,
+        world=world,
         description="From the recoveries alone",
         fit_block=fit_block,
         refit=None,
@@ -77,13 +104,18 @@ JOINT = replace(
         RECAPTURE.estimating,
         estimators=(
             *(
-                replace(own, description="From the recaptures alone")
+                replace(
+                    own, description="From the recaptures alone", world=RECAPTURE.resampling.world
+                )
                 for own in RECAPTURE.estimating.estimators
             ),
             *map(on_recoveries, RECOVERY.estimating.estimators),
         ),
         from_label=from_label,
         example_label="S(t)p(.)r(.)F(.)",
+    ),
+    resampling=replace(
+        RECAPTURE.resampling, world=partial(world_of, "S(g*t)p(g*t)r(g)F(g)", JOINT_FORMS)
     ),
     files=replace(RECAPTURE.files, read=partial(reader.read, with_dead=True)),
     advice=replace(

@@ -30,6 +30,7 @@ WARM_UP = 12  # draws that SFC64 discards
 class Purpose(IntEnum):
     GENERATE = 0
     BOOTSTRAP = 1
+    TEST = 2
 
 
 def streams(seed: int, trial: str, replicates: range, purpose: Purpose) -> Streams:
@@ -50,6 +51,13 @@ def states_from(source: Streams) -> State:
     states = np.empty((len(source), 4 * LANES), np.uint64)
     _fill_each(source, states)
     return states
+
+
+def spawned(stream: Streams, count: int) -> Streams:
+    """Further streams, seeded from one."""
+    room = np.empty(4 * count, np.uint64)
+    fill_bits(stream, room)
+    return room.reshape(count, 4)
 
 
 def sampled(

@@ -3,8 +3,10 @@ import pytest
 from scipy import optimize, special
 
 import simstudy
-from helpers import Z, assert_mean, generate, plain_log_likelihood, rng, state
+from helpers import Z, assert_mean, generate, plain_log_likelihood, rng, stream
+from simstudy.inference.overdispersion import dispersion
 from simstudy.likelihood import comparison, derivatives, tape
+from simstudy.likelihood.goodness import fit_test
 from simstudy.likelihood.labels import parse_label
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.model import RECOVERY
@@ -143,7 +145,10 @@ def test_tests_have_their_null_means_and_find_only_nested_pairs():
     for replicate in range(300):
         data = simulated(replicate).data
         solutions = {name: fit(name, data).solution for name in ("m2", "S(t)f(.)", "S(.)r(.)")}
-        tests = [*comparison.ratio_tests(solutions), comparison.fit_test("m2", solutions["m2"])]
+        tests = [
+            *comparison.ratio_tests(solutions, stream()),
+            fit_test("m2", solutions["m2"], stream()),
+        ]
         statistics.append([test.statistic - test.df for test in tests])
     assert [(test.name, test.df) for test in tests] == [
         ("S(.)r(.) against m2", 4),
@@ -157,8 +162,12 @@ def test_c_hat_is_the_number_of_birds_that_share_a_fate():
     estimates = []
     for replicate in range(60):
         data = simulated(replicate, banded=3000).data
-        solution = fit("m3", Recoveries(3 * data.banded, 3 * data.recovered, data.years)).solution
-        estimates.append(comparison.dispersion(solution, 100, state(replicate)).c_hat)
+        tripled, m3 = (
+            Recoveries(3 * data.banded, 3 * data.recovered, data.years),
+            RECOVERY.estimator("m3"),
+        )
+        found = dispersion(RECOVERY, m3, tripled, m3.fit(tripled), stream(replicate))
+        estimates.append(found.test.statistic)
     assert_mean(estimates, 3)
 
 

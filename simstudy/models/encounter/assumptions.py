@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simstudy.core.estimates import Test
-from simstudy.likelihood.comparison import chi_square
+from simstudy.likelihood.p_values import chi_square
 from simstudy.models.encounter.data import Encounters
 from simstudy.numerics.arrays import Floats
 

@@ -14,7 +14,7 @@ from simstudy.models.encounter import (
     scenario,
 )
 from simstudy.models.encounter.estimators import ESTIMATORS
-from simstudy.models.encounter.estimators.labelled import labelled
+from simstudy.models.encounter.estimators.labelled import LIVE_FORMS, labelled, world_of
 from simstudy.models.encounter.planning import make_planning
 from simstudy.models.encounter.reader.mark import to_inp
 
@@ -32,7 +32,9 @@ RECAPTURE = Model(
         from_label=labelled,
         example_label="Phi(t)p(.)",
     ),
-    resampling=Resampling(resampling.multinomials, resampling.rebuild),
+    resampling=Resampling(
+        resampling.multinomials, resampling.rebuild, partial(world_of, "Phi(g*t)p(g*t)", LIVE_FORMS)
+    ),
     files=Files(
         partial(reader.read, with_dead=False), data.tabulate, to_inp, csv_flags=data.csv_flags
     ),

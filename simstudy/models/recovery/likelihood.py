@@ -11,6 +11,7 @@ from simstudy.likelihood.problem import Margins, Problem
 from simstudy.likelihood.solution import solve
 from simstudy.likelihood.tape import Value
 from simstudy.models.recovery.data import RecoveryBlock
+from simstudy.models.recovery.world import own_world
 
 Rate = Callable[[int, int, int], Value]
 """By group, years since banding and year."""
@@ -62,5 +63,12 @@ def maximum_likelihood(
         problem_of(frame_of(block)).require_within_limit(name)
 
     return Estimator(
-        name, description, fit_block, refit, analytic=True, check=check, version=VERSION
+        name,
+        description,
+        fit_block,
+        refit,
+        analytic=True,
+        check=check,
+        world=own_world,
+        version=VERSION,
     )

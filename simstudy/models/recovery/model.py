@@ -1,11 +1,14 @@
 """The band recovery model, as the framework sees it."""
 
+from functools import partial
+
 from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
 from simstudy.models.common import occasions
 from simstudy.models.recovery import data, first_look, generator, planning, reader, scenario, truth
 from simstudy.models.recovery.estimators import ESTIMATORS
-from simstudy.models.recovery.estimators.labelled import labelled
+from simstudy.models.recovery.estimators.labelled import M1, labelled
 from simstudy.models.recovery.reader.mark import to_inp
+from simstudy.models.recovery.world import world_of
 
 RECOVERY = Model(
     name="recovery",
@@ -17,7 +20,7 @@ RECOVERY = Model(
     estimating=Estimating(
         ESTIMATORS, occasions.label, occasions.period, from_label=labelled, example_label="S(t)f(.)"
     ),
-    resampling=Resampling(data.multinomials, data.rebuild),
+    resampling=Resampling(data.multinomials, data.rebuild, partial(world_of, M1)),
     files=Files(reader.read, data.tabulate, to_inp, csv_flags=occasions.interval_flags),
     advice=Advice(
         first_look.standard_estimators, means=("mean(S)", "geomean(S)"), remarks=first_look.remarks

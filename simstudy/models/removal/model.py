@@ -1,8 +1,12 @@
 """The removal model, as the framework sees it."""
 
+from functools import partial
+
 from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
 from simstudy.models.removal import data, generator, intervals, picture, planning, reader, scenario
 from simstudy.models.removal.estimators import ESTIMATORS
+from simstudy.models.removal.estimators.world import world
+from simstudy.models.removal.links import MULTIPLICATIVE
 from simstudy.models.removal.reader.mark import to_inp
 
 REMOVAL = Model(
@@ -11,7 +15,7 @@ REMOVAL = Model(
     occasion="pass",
     simulating=Simulating(scenario.RemovalScenario, scenario.STARTER, generator.generate),
     estimating=Estimating(ESTIMATORS, data.label, finish=intervals.finish, revision=1),
-    resampling=Resampling(data.multinomials, data.rebuild),
+    resampling=Resampling(data.multinomials, data.rebuild, partial(world, MULTIPLICATIVE)),
     files=Files(
         reader.read, data.tabulate, to_inp, data.blocks, data.tabulate_sites, data.csv_flags
     ),

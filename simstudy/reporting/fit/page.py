@@ -9,7 +9,7 @@ from simstudy.core.errors import InputError
 from simstudy.core.estimates import CONFOUNDED, Parameter
 from simstudy.files.output import write_bytes, write_text
 from simstudy.fitting.result import Fit
-from simstudy.likelihood.comparison import residuals
+from simstudy.likelihood.goodness import residuals
 from simstudy.reporting.figures import charts, estimates
 from simstudy.reporting.figures import residuals as residual_figure
 from simstudy.reporting.fit import tables as fit_tables

@@ -25,6 +25,7 @@ from simstudy.reporting.formats.blocks import (
 )
 
 STRONG_CORRELATION = 0.1
+SIMULATED = "s: from data simulated under the fitted model, so it varies a little with the seed."
 
 
 def to_json(fit: Fit, correlations: bool = False) -> str:
@@ -150,7 +151,8 @@ def _tests(fit: Fit) -> Table:
                 number(test["statistic"], 2),
                 number(test["df"], 0),
                 number(test["p"], 4),
-            ]
+            ],
+            marks={3: "s"} if test["name"] in fit._simulated else {},
         )
         for test in records(fit.tests)
     ]
@@ -161,6 +163,8 @@ def _tests(fit: Fit) -> Table:
     notes = [
         " ".join(text for key, text in meanings.items() if any(key in row.cells[0] for row in rows))
     ]
+    if fit._simulated:
+        notes.append(SIMULATED)
     return Table(
         "Tests",
         [*labels("Test"), *map(Heading, ("Statistic", "df", "p"))],

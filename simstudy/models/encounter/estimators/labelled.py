@@ -1,14 +1,17 @@
 """Any label of a Cormack-Jolly-Seber or a joint model."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from simstudy.core.contracts import Estimator, requiring
+from simstudy.core.contracts import Estimator, World, requiring
+from simstudy.core.estimates import Estimates
 from simstudy.core.fits import Fits
 from simstudy.likelihood.estimates import VERSION, wald_fits
 from simstudy.likelihood.labels import parse_label
 from simstudy.likelihood.solution import solve
 from simstudy.models.encounter import likelihood
-from simstudy.models.encounter.data import EncounterBlock
+from simstudy.models.encounter.data import EncounterBlock, Encounters
+from simstudy.models.encounter.world import own_world
 
 LIVE_FORMS = (("Phi", "p"),)
 JOINT_FORMS = (
@@ -44,5 +47,21 @@ def labelled(text: str, forms: Sequence[Sequence[str]] = LIVE_FORMS) -> Estimato
             return "needs histories, which an m-array lacks"
         return label.obstacle(block.histories.groups)
 
-    estimator = Estimator(label.text, "", fit_block, analytic=True, check=check, version=VERSION)
+    estimator = Estimator(
+        label.text,
+        "",
+        fit_block,
+        analytic=True,
+        check=check,
+        world=partial(own_world, label),
+        version=VERSION,
+    )
     return requiring(estimator, obstacle)
+
+
+def world_of(text: str, forms: Sequence[Sequence[str]], data: Encounters, _: Estimates) -> World:
+    """That of a model label, for an estimator that has none of its own."""
+    found = labelled(text, forms).fit(data)
+    return own_world(parse_label(text, forms), data, found)._replace(
+        description=f"the fit of {text}"
+    )

@@ -1,5 +1,7 @@
 """Chu and Lin's (2005) estimating-function estimators, which assume no time effect on survival."""
 
+from functools import partial
+
 import numpy as np
 
 from simstudy.core.contracts import Estimator
@@ -7,7 +9,9 @@ from simstudy.core.estimates import NORMAL_QUANTILE, OK, series
 from simstudy.core.fits import Fits, Refits
 from simstudy.core.texts import Texts
 from simstudy.models.recovery.data import RecoveryBlock
+from simstudy.models.recovery.estimators.burnham_rexstad import BURNHAM_REXSTAD
 from simstudy.models.recovery.estimators.since_banding import survival_by_age
+from simstudy.models.recovery.world import world_of
 from simstudy.numerics.arrays import Flags, Floats, ordered_sum
 
 TOO_FEW = "too few recoveries this long after banding"
@@ -69,5 +73,9 @@ def _sum(terms: Floats, used: Flags) -> Floats:
 
 
 CHU_LIN = Estimator(
-    "chu-lin", "Survival by years since banding (Chu and Lin 2005)", fit_block, refit
+    "chu-lin",
+    "Survival by years since banding (Chu and Lin 2005)",
+    fit_block,
+    refit,
+    world=partial(world_of, BURNHAM_REXSTAD),
 )

@@ -52,3 +52,4 @@ NAMED = tuple(
     labelled(text, name, f"Model {name.upper()}: {words}")
     for name, (text, words) in HANDBOOK.items()
 )
+M1 = NAMED[list(HANDBOOK).index("m1")]

@@ -11,7 +11,7 @@ import numpy as np
 
 from simstudy.core.estimates import NORMAL_QUANTILE, OK
 from simstudy.core.fits import Fits
-from simstudy.models.removal.data import RemovalBlock
+from simstudy.models.removal.data import RemovalBlock, Removals
 from simstudy.models.removal.estimators.equations import fit_logistic
 from simstudy.models.removal.links import LOGISTIC, MULTIPLICATIVE
 from simstudy.numerics.arrays import Floats
@@ -48,6 +48,22 @@ def profiled(link: int, block: RemovalBlock, fits: Fits) -> Fits:
     return replace(
         fits, lower=lower, upper=upper, status=fits.status.replaced(unbounded, UNBOUNDED)
     )
+
+
+def likeliest_chances(link: int, data: Removals, size: float) -> Floats:
+    """Of capture on each pass, if there were this many animals."""
+    block, chances = data.block(), np.empty(len(data.catch))
+    animals, effort, equal = block.animals[0], data.effort / data.effort.max(), block.equal_effort
+    series = (
+        MULTIPLICATIVE if equal else link,
+        equal,
+        animals,
+        effort,
+        float(animals.sum()),
+        chances,
+    )
+    _height(series, OF_SIZE, float(np.log1p(max(size - animals.sum(), 0))))
+    return chances
 
 
 @kernel

@@ -5,7 +5,7 @@ An estimator supplies a function from a block of series to their estimates. It w
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -16,6 +16,7 @@ from simstudy.core.fits import Fits, Refits
 from simstudy.core.texts import Texts
 from simstudy.models.removal.data import ROUNDING, RemovalBlock
 from simstudy.models.removal.estimators.profile import profiled
+from simstudy.models.removal.estimators.world import world
 from simstudy.models.removal.intervals import t_interval
 from simstudy.numerics.arrays import Codes, Flags, Floats
 from simstudy.numerics.compile import kernel
@@ -59,10 +60,11 @@ class Recipe:
     least_passes: int = 2
 
     def estimator(self, name: str, description: str) -> Estimator[RemovalBlock]:
-        profile = None if self.link is None else partial(profiled, self.link)
-        return Estimator(
-            name, description, self.fit_block, self.refit, profile=profile, profiled=self.profiled
-        )
+        plain = Estimator(name, description, self.fit_block, self.refit)
+        if self.link is None:
+            return plain
+        profile, own = partial(profiled, self.link), partial(world, self.link)
+        return replace(plain, profile=profile, profiled=self.profiled, world=own)
 
     def fit_block(self, block: RemovalBlock) -> Fits:
         parameters, missing = tuple(map(Parameter, self.parameters)), np.isnan(block.catch)

@@ -1,0 +1,64 @@
+"""Catches simulated from an estimated population, with a user's own efforts."""
+
+from functools import partial
+
+import numpy as np
+
+from simstudy.core.contracts import Draws, NoWorldError, World
+from simstudy.core.estimates import Estimates, Parameter
+from simstudy.core.truth import Truth
+from simstudy.models.removal.data import LARGEST_RESAMPLED, RemovalBlock, Removals, rebuild
+from simstudy.models.removal.estimators.profile import likeliest_chances
+from simstudy.numerics.arrays import Floats
+from simstudy.numerics.sampling import multinomials
+from simstudy.numerics.streams import Streams, states_from
+
+LARGEST_CV = 0.9  # that two equal groups are given
+
+
+def world(link: int, data: Removals, found: Estimates) -> World:
+    """As many animals as were estimated, or removed if that is more. They are alike unless the
+    estimator gives a CV of catchability, and are then two equal groups."""
+    values = {
+        p.name: float(value) for p, value in zip(found.parameters, found.estimate, strict=True)
+    }
+    if data.unit is None:
+        raise NoWorldError("the catches are weights: give the weight of one animal with --unit")
+    removed = data.removed / data.unit
+    if not values.get("N", np.nan) / data.unit < LARGEST_RESAMPLED or not removed > 0:
+        raise NoWorldError("it needs a catch, and an N of under two billion")
+    size, cv = max(round(values["N"] / data.unit), int(np.ceil(removed))), values.get("cv", 0.0)
+    if cv > 0 and size > removed:
+        cv = min(cv, LARGEST_CV)
+        chances = _two_groups(data.effort / data.effort.max(), cv, removed / size)
+        who = f"in two equal groups whose catchability has a CV of {cv:.2f}"
+    else:
+        cv, chances, who = 0.0, likeliest_chances(link, data, size)[np.newaxis], "all alike"
+    truth = {"N": size * data.unit, "p": float(chances[:, 0].mean()), "cv": cv}
+    return World(
+        f"{size:,} animals, {who}", partial(_generate, data, size * _cells(chances), truth)
+    )
+
+
+def _cells(chances: Floats) -> Floats:
+    """The share caught on each pass and then never, from chances as [group, pass]."""
+    present = np.cumprod(np.column_stack([np.ones(len(chances)), 1 - chances]), axis=1)
+    return np.append((present[:, :-1] * chances).mean(axis=0), present[:, -1].mean())
+
+
+def _two_groups(effort: Floats, cv: float, share: float) -> Floats:
+    """The chances, in proportion to effort, with which this share is expected to be removed."""
+    from scipy.optimize import brentq
+
+    def chances(catchability: float) -> Floats:
+        return np.minimum(catchability * np.outer([1 - cv, 1 + cv], effort), 1)
+
+    return chances(brentq(lambda each: 1 - _cells(chances(each))[-1] - share, 0, 2 / (1 - cv)))
+
+
+def _generate(
+    data: Removals, expected: Floats, truth: dict[str, float], streams: Streams
+) -> Draws[RemovalBlock]:
+    counts = multinomials(np.tile(expected, (len(streams), 1, 1)), 1, states_from(streams))
+    values = {Parameter(name): np.full(len(streams), value) for name, value in truth.items()}
+    return Draws(rebuild(data.block(), counts), Truth(len(streams), values), {})
