@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.schema import listed, number, whole
 from simstudy.files.output import csv_text, write_text
 from simstudy.fitting.fit import fit_reading
-from simstudy.fitting.request import Request
+from simstudy.fitting.request import DEFAULT_REPLICATES, Request
 from simstudy.fitting.result import Fit
 from simstudy.inference.contrasts import parse_quantity
 from simstudy.inference.selection import BOOTSTRAP
@@ -43,6 +44,8 @@ def fit(
     contrasts: str | Sequence[str] = (),
     c_hat: float | str | None = None,
     profile: bool = False,
+    check: bool = False,
+    replicates: int | None = None,
     plot: str | Path | None = None,
     report: str | Path | None = None,
     jobs: int | None = None,
@@ -55,7 +58,8 @@ def fit(
     With no estimators it takes a first look. `bootstrap` is the number of resamples: by default
     1000, except for likelihood models; 0 gives analytic SEs. `means` adds mean survival, and each
     of `contrasts`, such as "S[1968] > S[1964]", an estimate and a z test. `c_hat` is a number or
-    "bootstrap", and `profile` asks for profile intervals. `plot` and `report` name files to write.
+    "bootstrap", and `profile` asks for profile intervals. `check` simulates `replicates` data sets
+    from each fit, by default 1000, for its bias and coverage. `plot` and `report` name files to write.
     A file of many sites is fitted on `jobs` cores, by default all, with a `progress` bar.
     `options` say how to read the data, as the flags of `simstudy fit` do: `sheet`, `columns`,
     `year_start` and so on.
@@ -72,7 +76,14 @@ def fit(
         (*(map(parse_quantity, found.advice.means) if means else ()), *quantities),
         c_hat if c_hat == BOOTSTRAP else checked("c-hat", c_hat, check_c_hat),
         profile,
+        (checked("replicates", replicates, whole(10, limits.RESAMPLES)) or DEFAULT_REPLICATES)
+        if check
+        else 0,
     )
+    if replicates is not None and not check:
+        raise InputError(
+            "--replicates: is the number of data sets that --check simulates. Add --check."
+        )
     if profile and request.bootstrap:
         raise InputError(
             "--profile: the bootstrap would replace those intervals. Give one of the two."
@@ -82,8 +93,7 @@ def fit(
             require_suffix(name, path, suffixes)
     read = understood(found, data, options)
     reading = read._reading
-    with progress_bar("Fitting", progress) as advance:
-        fitted = fit_reading(found, reading, request, jobs, advance)
+    fitted = fit_reading(found, reading, request, jobs, partial(progress_bar, shown=progress))
     for note in fitted.notes:
         log.warning("%s", note)
     fitted = replace(fitted, notes=(reading.summary, *reading.notes, *fitted.notes))

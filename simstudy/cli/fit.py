@@ -1,5 +1,6 @@
 """The `fit` command."""
 
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -39,6 +40,10 @@ def fit(
     profile: Annotated[
         bool, Option("--profile", help="Give profile likelihood intervals.")
     ] = False,
+    check: Annotated[
+        bool, Option("--check", help="Simulate from the fit, for bias and coverage.")
+    ] = False,
+    replicates: Annotated[int | None, flag("N", "Data sets for --check; by default 1000.")] = None,
     correlations: Annotated[
         bool, Option("--correlations", help="Show sampling correlations.")
     ] = False,
@@ -48,6 +53,7 @@ def fit(
 ) -> None:
     """Estimate from your own data."""
     from simstudy.files.output import csv_text
+    from simstudy.reporting.fit.checks import verdicts
     from simstudy.reporting.fit.tables import on_screen, to_json
 
     fitted = simstudy.fit(
@@ -62,6 +68,8 @@ def fit(
         contrasts=contrast or (),
         c_hat=c_hat,
         profile=profile,
+        check=check,
+        replicates=replicates,
         plot=plot,
         report=report,
         **options,
@@ -69,6 +77,8 @@ def fit(
     if form is Format.TABLE:
         show(on_screen(fitted, correlations))
     else:
+        for sentence in verdicts(fitted, fitted.checks["estimator"].unique()):
+            logging.getLogger("simstudy").warning("%s", sentence)
         sys.stdout.write(
             to_json(fitted, correlations) if form is Format.JSON else csv_text(fitted.estimates)
         )

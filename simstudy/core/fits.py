@@ -29,6 +29,15 @@ class Tests(NamedTuple):
     """NaN for a test that has none."""
     p: Floats
 
+    @classmethod
+    def of(cls, by_dataset: Sequence[Iterable[Test]]) -> list["Tests"]:
+        """From the tests that could be made on each data set."""
+        made = [{test.name: test[1:4] for test in own} for own in by_dataset]
+        return [
+            cls(name, *np.array([own.get(name, (np.nan,) * 3) for own in made], float).T)
+            for name in dict.fromkeys(name for own in made for name in own)
+        ]
+
 
 class Failures(NamedTuple):
     """Failed resamples, as [layer, parameter, data set]. An estimate's reasons each take a layer."""

@@ -1,6 +1,6 @@
 """An estimator that is written for one data set, made to serve a block."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -41,7 +41,7 @@ def _fit_each(fit: Callable[[Any], Estimates], block: Block) -> Fits:
         ),
         places=places if len(lists) > 1 else None,
         covariance=partial(_covariance, found, places) if with_covariance else None,
-        tests=tuple(_tests(found)),
+        tests=tuple(Tests.of([each.tests for each in found])),
     )
 
 
@@ -52,9 +52,3 @@ def _covariance(found: Sequence[Estimates], places: Integers) -> Covariance:
             rows = np.flatnonzero(own != ABSENT)
             values[np.ix_(rows, rows)] = each.covariance()[np.ix_(own[rows], own[rows])]
     return [(np.arange(len(places)), whole)]
-
-
-def _tests(found: Sequence[Estimates]) -> Iterator[Tests]:
-    made = [{test.name: test[1:4] for test in each.tests} for each in found]
-    for name in dict.fromkeys(name for own in made for name in own):
-        yield Tests(name, *np.array([own.get(name, (np.nan,) * 3) for own in made], float).T)

@@ -1,7 +1,8 @@
 """From a user's data to the tables of a fit."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,17 @@ import pandas as pd
 
 from simstudy.core.contracts import Reading
 from simstudy.core.errors import listing
-from simstudy.core.estimates import Estimates, Test
+from simstudy.core.estimates import Test
 from simstudy.core.fits import COLUMNS
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted, fit_blocks
+from simstudy.fitting.check import NOT_ASKED, check
 from simstudy.fitting.notes import notes
 from simstudy.fitting.options import unserved
 from simstudy.fitting.request import Request
 from simstudy.fitting.result import Fit
 from simstudy.inference.contrasts import Quantity
-from simstudy.inference.derived import z_test
+from simstudy.inference.derived import z_tests
 from simstudy.inference.method import Method
 from simstudy.likelihood.comparison import Ranked
 
@@ -28,15 +30,17 @@ def fit_reading(
     reading: Reading[Any],
     request: Request,
     jobs: int | None,
-    progress: Callable[[int, int], None],
+    progress: Callable[[str], AbstractContextManager[Callable[[int, int], None]]],
 ) -> Fit:
+    """`progress` opens a bar with a title."""
     names, datasets = list(reading.datasets), list(reading.datasets.values())
     chosen = map(model.estimator, request.estimators or model.advice.first_look(datasets[0]))
     methods = [
         Method(model, estimator, request.bootstraps(estimator), request.quantities, request.profile)
         for estimator in {estimator.name: estimator for estimator in chosen}.values()
     ]
-    fitted = fit_blocks(model, datasets, methods, request, jobs, progress)
+    with progress("Fitting") as advance:
+        fitted = fit_blocks(model, datasets, methods, request, jobs, advance)
     places = {
         position: (own, at) for own in fitted for at, position in enumerate(own.datasets.tolist())
     }
@@ -54,10 +58,14 @@ def fit_reading(
         if remark or request.quantities or any(fits.tests for fits in own.fits.values()):
             found = {estimator: fits[at] for estimator, fits in own.fits.items()}
             tests += (test for each in found.values() for test in each.tests)
-            tests += _contrast_tests(name, found, request.quantities)
+            tests += _contrast_tests(name, own, at, request.quantities)
             remarks += remark(data, found) if remark else ()
     models = pd.DataFrame(ranked, columns=Ranked._fields)
     resamples = {m.estimator.name: request.resamples if m.bootstrapped else 0 for m in methods}
+    with progress("Checking") as advance:
+        checks = (
+            check(methods, by_name, request, jobs, advance) if request.replicates else NOT_ASKED
+        )
     return Fit(
         _estimates(model, names, fitted),
         models if request.c_hat else models.drop(columns="qaicc"),
@@ -66,6 +74,7 @@ def fit_reading(
             *notes(model, names, fitted, resamples),
             *unserved(model, methods, request, fitted),
             *_simulated(tests),
+            *checks.notes,
         ),
         tuple(remarks),
         resamples,
@@ -74,6 +83,7 @@ def fit_reading(
         reading,
         by_name,
         frozenset(test.name for test in tests if test.simulated),
+        checks,
     )
 
 
@@ -104,15 +114,11 @@ def _estimates(model: Model, names: Sequence[str | None], fitted: Sequence[Fitte
 
 
 def _contrast_tests(
-    dataset: str | None, fits: Mapping[str, Estimates], quantities: Sequence[Quantity]
+    dataset: str | None, own: Fitted, at: int, quantities: Sequence[Quantity]
 ) -> Iterator[Test]:
-    sides = {quantity.text: quantity.side for quantity in quantities if not quantity.lone_mean}
-    for name, found in fits.items():
-        for parameter, value, se in zip(found.parameters, found.estimate, found.se, strict=True):
-            if parameter.name in sides:
-                place = f" at {dataset}" if dataset else ""
-                title = f"z of {parameter.name} under {name}{place}"
-                yield z_test(title, float(value), float(se), sides[parameter.name])
+    for estimator, fits in own.fits.items():
+        for name, z, _, p in z_tests(estimator, fits, quantities):
+            yield Test(f"{name} at {dataset}" if dataset else name, z[at], None, p[at])
 
 
 def _simulated(tests: Sequence[Test]) -> Iterator[str]:

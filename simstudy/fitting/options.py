@@ -47,6 +47,8 @@ def unserved(
             f"the SEs of {name}" for name in fits if name in resampled and name not in plain
         ]
         yield from said("--c-hat", replaced, "the bootstrap replaces them")
+    if request.c_hat and request.replicates:
+        yield "--c-hat has no effect on the check, which simulates independent animals."
     if request.bootstrap:
         kept = [name for name in fits if name not in resampled]
         yield from said(

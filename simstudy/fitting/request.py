@@ -6,7 +6,7 @@ from typing import Any
 from simstudy.core.contracts import Estimator
 from simstudy.inference.contrasts import Quantity
 
-DEFAULT_RESAMPLES = 1000
+DEFAULT_RESAMPLES = DEFAULT_REPLICATES = 1000
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class Request:
     """The means, if asked for, and the contrasts."""
     c_hat: float | str | None = None
     profile: bool = False
+    replicates: int = 0
+    """Data sets to simulate from each fit, as a check of it."""
 
     @property
     def resamples(self) -> int:

@@ -11,6 +11,7 @@ from simstudy.core.contracts import Reading
 from simstudy.core.estimates import Estimates
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
+from simstudy.fitting.check import Checks
 from simstudy.fitting.request import Request
 
 CORRELATION_COLUMNS = ["group", "estimator", "first", "second", "correlation"]
@@ -34,9 +35,16 @@ class Fit:
     """Each data set's block, and its place there."""
     _simulated: frozenset[str]
     """The tests whose p is simulated."""
+    _checks: Checks
 
     def __repr__(self) -> str:
         return f"{self.estimates!r}\n<Fit: see .estimates, .models, .tests and .notes>"
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """With `check`, each estimate's bias and coverage in data simulated from its fit. `mcse` is
+        the coverage's Monte Carlo SE."""
+        return self._checks.table.copy()
 
     def covariance(self, estimator: str, group: str | None = None) -> pd.DataFrame:
         """An estimator's analytic sampling covariances; NaN where it has none. `group` names a site."""

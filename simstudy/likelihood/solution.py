@@ -60,8 +60,10 @@ class Solutions:
     """What each data set's variances are to be multiplied by."""
 
     def __getitem__(self, at: int) -> Solution | None:
-        if self.outcome.words[self.outcome.codes[at]] != OK:
-            return None
+        return self.regardless(at) if self.outcome.words[self.outcome.codes[at]] == OK else None
+
+    def regardless(self, at: int) -> Solution:
+        """Wherever the search ended, which is enough to show the model's structure."""
         counts = self.counts[at]
         return Solution(
             self.problem,

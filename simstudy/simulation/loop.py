@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from simstudy.core.contracts import Draws
-from simstudy.core.fits import Fits
+from simstudy.core.fits import Fits, Tests
 from simstudy.inference.estimation import estimate
+from simstudy.inference.hypotheses import Hypothesis, tested
 from simstudy.inference.method import Method, block_length
 from simstudy.numerics.streams import Purpose, Streams, streams
 from simstudy.simulation.workers import Workers
@@ -33,6 +34,8 @@ class Work:
     replicates: range
     methods: tuple[Method, ...] = ()
     resamples: int = 0
+    hypotheses: tuple[Hypothesis, ...] = ()
+    """To be tested, with the fits of the methods."""
 
     @property
     def users_code(self) -> bool:
@@ -52,6 +55,8 @@ class Simulated(NamedTuple):
     draws: Draws[Any]
     fits: list[Fits]
     """Of each method."""
+    tests: list[Tests]
+    """Of each hypothesis."""
 
 
 Digest = Callable[[Work, Iterator[Simulated]], Result]
@@ -63,9 +68,12 @@ def simulated(work: Work, length: int = 1) -> Iterator[Simulated]:
     for replicates in _parts(work.replicates, length):
         draws = work.draw(replicates)
         resampling = partial(streams, work.seed, work.trial, replicates, Purpose.BOOTSTRAP)
-        yield Simulated(
-            replicates, draws, estimate(work.methods, draws.block, work.resamples, resampling)
-        )
+        fits, tests = estimate(work.methods, draws.block, work.resamples, resampling), []
+        if work.hypotheses:
+            by_name = {m.estimator.name: own for m, own in zip(work.methods, fits, strict=True)}
+            testing = streams(work.seed, work.trial, replicates, Purpose.TEST)
+            tests = tested(work.hypotheses, draws.block, by_name, testing)
+        yield Simulated(replicates, draws, fits, tests)
 
 
 def simulate(

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from simstudy.core import limits
-from simstudy.core.contracts import Estimator
+from simstudy.core.contracts import Estimator, name_key
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.estimates import Parameter, point_estimates
 from simstudy.core.model import Model
@@ -21,12 +21,14 @@ from simstudy.core.schema import (
     Positive,
     Section,
     Text,
+    number,
     validate,
     whole,
 )
 from simstudy.core.singly import one_by_one
 from simstudy.files.yaml import Document, read_yaml
 from simstudy.inference.contrasts import parse_quantity
+from simstudy.inference.hypotheses import Hypothesis, offered
 from simstudy.inference.method import Method
 from simstudy.inference.quantities import known, require_possible
 from simstudy.models import find_model
@@ -52,7 +54,15 @@ class Until(Section):
 
     mcse: Positive
     measure: Literal[
-        "mean", "bias", "relative_bias", "sd", "rmse", "mean_se", "coverage", "ci_width"
+        "mean",
+        "bias",
+        "relative_bias",
+        "sd",
+        "rmse",
+        "mean_se",
+        "coverage",
+        "ci_width",
+        "rejection",
     ] = "bias"
     parameter: Name | None = None
     at_most: Annotated[int, BeforeValidator(whole(1, limits.REPLICATES))] = 1_000_000
@@ -74,6 +84,10 @@ class Config(Section):
     no_bootstrap: Names = ()
     derived: Names = ()
     correlations: tuple[Names, ...] = ()
+    tests: Names = ()
+    alpha: Annotated[
+        float, BeforeValidator(number(1e-9, 0.5, "a level up to 0.5, such as 0.05"))
+    ] = 0.05
     formulas: Names = ()
     scenario: dict[Name, Any] = {}  # noqa: RUF012 - pydantic copies defaults
     trials: dict[Name, dict[Name, Any] | None] = {}  # noqa: RUF012
@@ -90,6 +104,7 @@ class Study:
     model: Model
     trials: tuple[Trial, ...]
     methods: tuple[Method, ...]
+    hypotheses: tuple[Hypothesis, ...] = ()
     source: str | None = None
 
     def with_config(self, **changes: Any) -> "Study":
@@ -165,7 +180,7 @@ def _resolve(name: str, config: Config, folder: Path, own: Plugins, estimating: 
     if not estimating:
         return Study(name, config, model, trials, ())
     if config.formulas:
-        _refuse_beside("formulas", config, "estimators")
+        _refuse_beside("formulas", config, "estimators", "tests")
         trials, methods = formula_trials(trials), _formulas(model, config)
         config = config.model_copy(update={"replicates": 1, "bootstrap": 0})
     else:
@@ -176,7 +191,7 @@ def _resolve(name: str, config: Config, folder: Path, own: Plugins, estimating: 
         [trial.name for trial in trials],
         [method.estimator.name for method in methods],
     )
-    return Study(name, config, model, trials, methods)
+    return Study(name, config, model, trials, methods, _hypotheses(config, trials, methods))
 
 
 def _refuse_beside(key: str, config: Config, *others: str) -> None:
@@ -215,6 +230,32 @@ def _methods(model: Model, config: Config, trials: tuple[Trial, ...]) -> tuple[M
             require_possible(quantities, [known(model, block[0], found) for found in fits])
             _check_pairs(config.correlations, [found.parameters for found in fits])
     return methods
+
+
+def _hypotheses(
+    config: Config, trials: Sequence[Trial], methods: Sequence[Method]
+) -> tuple[Hypothesis, ...]:
+    """Each must be one that some trial offers: two models may be nested in one and alike in another."""
+
+    def key(name: str) -> str:
+        return name_key("".join(name.split()))
+
+    known: dict[str, Hypothesis] = {}
+    for trial in trials:
+        if known.keys() >= set(map(key, config.tests)):
+            break
+        block = trial.replay(config.seed, 1)
+        found = offered(methods, block, [method.fit_block(block) for method in methods])
+        known = {key(each.name): each for each in found} | known
+    for position, name in enumerate(config.tests):
+        if key(name) not in known:
+            raise BadKey(
+                ("tests", position),
+                f"{quoted(name)} is not a test of these estimators. Each that it names must be in "
+                "estimators, the simpler model first, and a contrast in derived. "
+                + (suggestion(name, [each.name for each in known.values()]) if known else ""),
+            )
+    return tuple(known[name] for name in dict.fromkeys(map(key, config.tests)))
 
 
 def _check_sizes(

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,6 +39,11 @@ class Events:
             self.reasons.add(reason)
             self.counts[position, kind, reason] += count
             self.firsts.setdefault((position, kind, reason), int(replicates[row]))
+
+    def failed(self, positions: Container[int | None]) -> int:
+        return sum(
+            n for (at, kind, _), n in self.counts.items() if kind == "failed" and at in positions
+        )
 
     def rows(self) -> Iterator[tuple[int, str, str, int, int]]:
         for event, count in sorted(self.counts.items()):

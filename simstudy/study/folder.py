@@ -19,13 +19,12 @@ from simstudy.study.config import Study
 from simstudy.study.manifest import (
     FILE,
     Manifest,
-    StoredEstimator,
     read_manifest,
     write_manifest,
 )
 from simstudy.study.published.printed import STATISTICS
 from simstudy.study.rows import tables
-from simstudy.study.store import Store
+from simstudy.study.store import TEST, Store
 from simstudy.study.upgrade import corrected, set_aside
 
 LOCK = ".lock"
@@ -83,11 +82,11 @@ def _refuse_other_study(folder: Path, manifest: Manifest) -> None:
     present = [name for name in (FILE, *OUTPUTS) if os.path.exists(folder / name)]  # noqa: PTH110
     if FILE in present:
         old, store = read_manifest(folder), Store(folder)
-        begun = {  # an estimator with nothing stored, such as a plug-in that was at fault, may change
-            name: own
-            for name, own in old.config.estimators.items()
+        begun = [  # an estimator with nothing stored, such as a plug-in that was at fault, may change
+            name
+            for name in old.config.versions
             if any(store.has(trial, name) for trial in old.config.trials)
-        }
+        ]
         _refuse(folder, list(_changes(old, manifest, begun)))
     elif present:
         raise InputError(
@@ -132,7 +131,7 @@ def _same(before: Any, now: Any, sound: Any) -> bool:
     return len(before) == len(now) and np.allclose(before[sound], now[sound], 1e-6, 1e-9, True)
 
 
-def _changes(old: Manifest, new: Manifest, begun: dict[str, StoredEstimator]) -> Iterator[str]:
+def _changes(old: Manifest, new: Manifest, begun: list[str]) -> Iterator[str]:
     """What stops the new study from being the old one, or the old one with more."""
 
     def changed(what: str, before: Any, after: Any) -> Iterator[str]:
@@ -150,12 +149,14 @@ def _changes(old: Manifest, new: Manifest, begun: dict[str, StoredEstimator]) ->
             continue
         for key in settings | now:
             yield from changed(f"{key} in trial {quoted(name)}", settings.get(key), now.get(key))
-    for name, before in begun.items():
-        if (after := new.config.estimators.get(name)) is None:
-            yield f"it has the estimator {quoted(name)}, which this one lacks"
-            continue
-        yield from changed(f"the bootstrap of {name}", before.bootstrap, after.bootstrap)
-        if before.version > after.version:
+    for name in begun:
+        if name not in new.config.versions:
+            kind = "test" if name.startswith(TEST) else "estimator"
+            yield f"it has the {kind} {quoted(name.removeprefix(TEST))}, which this one lacks"
+        elif old.config.versions[name] > new.config.versions[name]:
             yield f"a later release of simstudy computed {name}, so upgrade to carry on with it"
-        if before.code != after.code:
-            yield f"the code of {name} has changed"
+        elif before := old.config.estimators.get(name):
+            after = new.config.estimators[name]
+            yield from changed(f"the bootstrap of {name}", before.bootstrap, after.bootstrap)
+            if before.code != after.code:
+                yield f"the code of {name} has changed"

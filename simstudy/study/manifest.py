@@ -10,7 +10,10 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from simstudy.core.errors import InputError
 from simstudy.files.output import write_bytes
+from simstudy.inference import hypotheses
 from simstudy.study.published.layout import Layout, Published
+from simstudy.study.published.printed import STATISTICS
+from simstudy.study.store import TEST
 from simstudy.version import __version__
 
 if TYPE_CHECKING:
@@ -31,6 +34,13 @@ class StoredEstimator(Stored):
     """The fingerprint of a user's function."""
 
 
+class StoredTest(Stored):
+    version: int
+    """The sum of its own and its estimators', so that it rises with any of them."""
+    estimator: str
+    """The last that it names."""
+
+
 class ResolvedConfig(Stored):
     model: str
     title: str
@@ -45,6 +55,14 @@ class ResolvedConfig(Stored):
     correlations: tuple[tuple[str, ...], ...] = ()
     exact: bool = False
     """Whether formulas gave the values, with no simulation."""
+    tests: dict[str, StoredTest] = {}
+    alpha: float = 0.05
+
+    @property
+    def versions(self) -> dict[str, int]:
+        """Of each estimator and test, by its name in the store."""
+        of_tests = {TEST + name: own.version for name, own in self.tests.items()}
+        return {name: own.version for name, own in self.estimators.items()} | of_tests
 
 
 class Manifest(Stored):
@@ -75,6 +93,13 @@ def describe(study: "Study") -> Manifest:
         )
         for method in study.methods
     }
+    tests = {
+        each.name: StoredTest(
+            version=hypotheses.VERSION + sum(estimators[name].version for name in each.estimators),
+            estimator=each.estimators[-1] if each.estimators else STATISTICS,
+        )
+        for each in study.hypotheses
+    }
     libraries = ("numpy", "numba", "scipy", "pandas", "pyarrow", "joblib")
     return Manifest(
         format=FORMAT,
@@ -93,6 +118,8 @@ def describe(study: "Study") -> Manifest:
             derived=config.derived,
             correlations=config.correlations,
             exact=bool(config.formulas),
+            tests=tests,
+            alpha=config.alpha,
         ),
         model_version=study.model.simulating.version,
         occasion=study.model.occasion,

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from simstudy.core.estimates import Parameter
-from simstudy.core.fits import COLUMNS, Fits
+from simstudy.core.fits import COLUMNS, Fits, Tests
 from simstudy.core.texts import Texts
 from simstudy.core.truth import Truth
 from simstudy.numerics.arrays import Floats, Integers
@@ -16,16 +16,18 @@ from simstudy.numerics.distinct import kinds
 from simstudy.simulation.loop import Simulated, Work
 from simstudy.study.columns import numbers, table, texts
 from simstudy.study.published.printed import STATISTICS
+from simstudy.study.store import TEST
 
 
 def tables(work: Work, block: Simulated) -> dict[str, pa.Table]:
-    """A table for each estimator, and one of the data sets' statistics."""
+    """A table for each estimator and test, and one of the data sets' statistics."""
     found = {
         method.estimator.name: _estimates(
             work.trial, method.estimator.name, block.replicates, fits, block.draws.truth
         )
         for method, fits in zip(work.methods, block.fits, strict=True)
     }
+    found |= {TEST + own.name: _tests(work.trial, block.replicates, own) for own in block.tests}
     return found | {STATISTICS: _statistics(work.trial, block.replicates, block.draws.statistics)}
 
 
@@ -59,6 +61,15 @@ def _statistics(trial: str, replicates: range, found: Mapping[Parameter, Floats]
     columns = _keys(trial, STATISTICS, replicates, tuple(found), rows, datasets)
     columns["estimate"] = numbers(np.array(list(found.values()), float).T.ravel())
     return table(columns)
+
+
+def _tests(trial: str, replicates: range, found: Tests) -> pa.Table:
+    rows, datasets = np.zeros(len(replicates), np.int64), np.arange(len(replicates))
+    columns = _keys(trial, TEST + found.name, replicates, (Parameter(found.name),), rows, datasets)
+    p = np.where(np.isnan(found.statistic), np.nan, found.p)
+    return table(
+        columns | {"statistic": numbers(found.statistic), "df": numbers(found.df), "p": numbers(p)}
+    )
 
 
 def _keys(

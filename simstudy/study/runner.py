@@ -14,7 +14,7 @@ from simstudy.simulation.workers import Workers
 from simstudy.study.config import Study
 from simstudy.study.published.printed import STATISTICS
 from simstudy.study.rows import tables
-from simstudy.study.store import Store, encoded
+from simstudy.study.store import TEST, Store, encoded
 from simstudy.study.tally import Case, RunningTallies, Tally
 
 Progress = Callable[[int, int], None]
@@ -49,12 +49,12 @@ def run_study(
     chunks = simulate(gaps, partial(_chunk, local), workers)
     progress(done, total)
     for trial, replicates, files, made in chunks:
-        if store.holds(trial, STATISTICS, replicates[0]):  # as when an estimator is added
-            del files[STATISTICS]
-        for estimator, content in files.items():
-            store.write(trial, estimator, replicates, content)
-        for estimator in made if trial in fresh else ():
-            tallies.add((trial, estimator), replicates, made[estimator])
+        for name, content in files.items():
+            if not store.holds(trial, name, replicates[0]):  # it may have served what was added
+                store.write(trial, name, replicates, content)
+        for name in made if trial in fresh else ():
+            if not name.startswith(TEST):
+                tallies.add((trial, name), replicates, made[name])
         done += len(replicates)
         progress(done, total)
     workers.release()
@@ -71,12 +71,21 @@ def _chunk(with_tables: bool, work: Work, blocks: Iterator[Simulated]) -> Chunk:
 
 
 def _gaps(study: Study, store: Store) -> Iterator[Work]:
-    """Runs of replicates that are not stored, each with the estimators that lack it."""
+    """Runs of replicates that are not stored, each with the estimators and tests that lack it."""
     config = study.config
     names = [STATISTICS, *(method.estimator.name for method in study.methods)]
+    names += [TEST + each.name for each in study.hypotheses]
     for trial in study.trials:
         for replicates, lacking in store.gaps(trial.name, names, config.replicates):
-            methods = tuple(m for m in study.methods if m.estimator.name in lacking)
+            hypotheses = tuple(each for each in study.hypotheses if TEST + each.name in lacking)
+            needed = {*lacking, *(name for each in hypotheses for name in each.estimators)}
+            methods = tuple(m for m in study.methods if m.estimator.name in needed)
             yield Work(
-                trial.name, trial.generate, config.seed, replicates, methods, config.bootstrap
+                trial.name,
+                trial.generate,
+                config.seed,
+                replicates,
+                methods,
+                config.bootstrap,
+                hypotheses,
             )

@@ -19,6 +19,9 @@ from simstudy.files.output import write_bytes
 from simstudy.study.published.printed import STATISTICS
 
 FILE_NAME = re.compile(r"(.+)\.(\d+)-(\d+)\.([0-9a-f]{8})\.parquet")
+TEST = "the test "
+"""Begins the name under which a test is stored, in an estimator's place."""
+FOLDERS = ("replicates", "statistics", "tests")
 TEXT_COLUMNS = ["parameter", "status", "resample_failures", "notes"]
 
 
@@ -34,7 +37,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._spans: dict[Path, list[Span]] = defaultdict(list)
-        for path in [*folder.glob("replicates/*.parquet"), *folder.glob("statistics/*.parquet")]:
+        for path in (path for kind in FOLDERS for path in folder.glob(f"{kind}/*.parquet")):
             if match := FILE_NAME.fullmatch(path.name):
                 span = Span(int(match[2]), int(match[3]), match[4])
                 insort(self._spans[path.with_name(match[1])], span)
@@ -48,7 +51,7 @@ class Store:
     def read(self, trial: str, estimator: str, replicates: int) -> Iterator[pa.Table]:
         """Each file that holds some of the first replicates, in order."""
         stem, done = self._stem(trial, estimator), 0
-        texts = TEXT_COLUMNS[:1] if estimator == STATISTICS else TEXT_COLUMNS
+        texts = TEXT_COLUMNS if stem.parent.name == FOLDERS[0] else TEXT_COLUMNS[:1]
         for span in self._spans[stem]:
             if span.first > replicates:
                 return
@@ -116,7 +119,7 @@ class Store:
         """Names become harmless letters, and a digest keeps them apart."""
         digest = hashlib.sha256(json.dumps([trial, estimator]).encode()).hexdigest()[:12]
         words = re.findall("[a-z0-9]+", f"{trial[:40]} {estimator[:24]}".lower())
-        kind = "statistics" if estimator == STATISTICS else "replicates"
+        kind = FOLDERS[1 if estimator == STATISTICS else 2 if estimator.startswith(TEST) else 0]
         return self.folder / kind / "-".join([*words, digest])
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from simstudy.study.manifest import Manifest, ResolvedConfig, read_manifest
 from simstudy.study.published.audit import audit
 from simstudy.study.published.layout import KEYS
 from simstudy.study.published.printed import STATISTICS
+from simstudy.study.rejections import rejections
 from simstudy.study.store import Store
 from simstudy.study.tally import Case, Tally
 
@@ -48,7 +50,7 @@ def summarise(
     statistics: list[Any] = []
     diagnostics = []
     for trial in config.trials:
-        for replicates, _ in store.gaps(trial, names, config.replicates):
+        for replicates, _ in store.gaps(trial, [*config.versions, STATISTICS], config.replicates):
             raise InputError(
                 f"{folder}: is unfinished: trial {quoted(trial)} lacks replicates {replicates[0]} "
                 f"to {replicates[-1]}. Run the study again into this folder to finish it."
@@ -64,6 +66,10 @@ def summarise(
             rows = [(*row[:6], 0.0, *row[7:]) for row in rows if row[4] == "mean"]
         (statistics if name == STATISTICS else measures).extend(rows)
         diagnostics += [(trial, name, *row) for row in tallies[trial, name].diagnostics()]
+    for trial, name in product(config.trials, config.tests):
+        row, untested = rejections(store, config, trial, name)
+        measures.append(row)
+        diagnostics += untested
     audited = None
     if config.table and config.published:
         both = _frame(measures + statistics, SUMMARY_COLUMNS)

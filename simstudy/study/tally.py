@@ -16,6 +16,7 @@ from simstudy.study.events import Events
 from simstudy.study.published.layout import pair_name
 
 BLOCK_ESTIMATES = 2**16  # summed at a time; fixed, so that chunk sizes cannot change a last digit
+UNLISTED = "not among its results for this data set"
 
 Key = tuple[str, int | None]
 Case = tuple[str, str]
@@ -34,6 +35,10 @@ class Tally:
     """The block that is filling up, as [field, parameter, replicate]."""
     _first: int = 1
     """Its first replicate."""
+    _estimator: bool = False
+    """Whether these are estimates, and not statistics."""
+    _first_lacking: dict[int, int] = field(default_factory=dict)
+    """For a parameter's position, the first replicate with no estimate of it."""
 
     def add(self, table: pa.Table) -> None:
         """Take in the rows of the next replicates."""
@@ -46,6 +51,7 @@ class Tally:
         rows, regular = self._positions(table, replicate, width)
         if "status" in table.column_names:
             self.events.add(table, rows)
+            self._estimator = True
         columns = [table[name].to_numpy() for name in FIELDS if name in table.column_names]
         self._make_room(len(columns), width)
         start = 0
@@ -96,6 +102,12 @@ class Tally:
         keys = [*self.positions, (None, None)]
         for position, *rest in self.events.rows():
             yield *keys[position], *rest
+        whole = self.positions.get((WHOLE_FIT.name, None))
+        for position, first in self._first_lacking.items() if self._estimator else ():
+            used = int(self.performance.moments["estimate"].count[position])
+            unlisted = self.replicates - used - self.events.failed({position, whole})
+            if unlisted > 0 and position != whole:
+                yield *keys[position], "failed", UNLISTED, unlisted, first
 
     def _positions(self, table: pa.Table, replicate: Integers, width: int) -> tuple[Integers, bool]:
         """Each row's parameter, and whether every replicate has just the first one's `width` rows."""
@@ -119,7 +131,14 @@ class Tally:
 
     def _sum_block(self) -> None:
         block = self._held[..., : self.replicates - self._first + 1]
+        known = len(self.performance.moments["estimate"].origin)
         self.performance.add(block)
+        for position in range(known, len(self.positions) if self._first > 1 else 0):
+            self._first_lacking[position] = 1
+        for position in np.flatnonzero(np.isnan(block[0]).any(axis=1)).tolist():
+            self._first_lacking.setdefault(
+                position, self._first + int(np.isnan(block[0, position]).argmax())
+            )
         if self.pairs:
             by_name = {pair_name(*key): block[0, at] for key, at in self.positions.items()}
             for one, other in dict.fromkeys(self.pairs):

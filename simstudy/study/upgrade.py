@@ -17,15 +17,14 @@ log = logging.getLogger("simstudy")
 
 
 def corrected(store: Store, manifest: Manifest) -> list[str]:
-    """The estimators whose stored replicates are of an earlier version than the manifest's."""
+    """The estimators and tests whose stored replicates are of an earlier version than the manifest's."""
     if not (store.folder / FILE).exists():
         return []
     old, new = read_manifest(store.folder).config, manifest.config
     return [
         name
-        for name, before in old.estimators.items()
-        if name in new.estimators
-        and before.version < new.estimators[name].version
+        for name, before in old.versions.items()
+        if before < new.versions.get(name, before)
         and any(store.has(trial, name) for trial in old.trials)
     ]
 

@@ -13,6 +13,7 @@ from simstudy.likelihood.goodness import residuals
 from simstudy.reporting.figures import charts, estimates
 from simstudy.reporting.figures import residuals as residual_figure
 from simstudy.reporting.fit import tables as fit_tables
+from simstudy.reporting.fit.checks import check_blocks
 from simstudy.reporting.formats.blocks import Block, Figure, Page
 from simstudy.reporting.formats.html import to_html
 
@@ -41,7 +42,13 @@ def write_page(fit: Fit, name: str, path: Path) -> None:
         *_pictures(fit),
         *_estimates(fit, shown),
     ]
-    blocks += [fit_tables.estimates_table(fit, shown), *_residuals(fit), *rest, *notes]
+    blocks += [
+        fit_tables.estimates_table(fit, shown),
+        *check_blocks(fit, shown),
+        *_residuals(fit),
+        *rest,
+        *notes,
+    ]
     write_text(path, to_html(Page(f"Estimates from {name}", blocks)))
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 from simstudy.core.errors import listing
 from simstudy.core.estimates import OK
 from simstudy.fitting.result import Fit
+from simstudy.reporting.fit.checks import check_blocks
 from simstudy.reporting.formats.blocks import (
     Block,
     Heading,
@@ -29,7 +30,7 @@ SIMULATED = "s: from data simulated under the fitted model, so it varies a littl
 
 
 def to_json(fit: Fit, correlations: bool = False) -> str:
-    names = ["estimates", "models", "tests", *["correlations"] * correlations]
+    names = ["estimates", "models", "tests", "checks", *["correlations"] * correlations]
     return (
         json.dumps({name: records(getattr(fit, name)) for name in names}, indent=1, allow_nan=False)
         + "\n"
@@ -44,6 +45,7 @@ def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:
         blocks.append(
             "For the other estimators' estimates, name them with -e, or give --report or --format csv."
         )
+    blocks += check_blocks(fit, [] if crowded else shown)
     return [*blocks, _correlations(fit, shown)] if correlations else blocks
 
 

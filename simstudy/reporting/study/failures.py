@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from simstudy.reporting.formats.blocks import Heading, Table, grouped, labels
+from simstudy.study.published.printed import STATISTICS
 from simstudy.study.summary import Results
 
 KINDS = {
@@ -12,6 +13,7 @@ KINDS = {
     "flagged": "flagged estimates",
     "failed resamples": "failed resamples",
     "heavy-tailed": "heavy-tailed SEs",
+    "untested": "tests not made",
     "note": "data sets",
 }
 
@@ -24,7 +26,7 @@ def diagnostics_block(results: Results) -> Table | str:
         counts[estimator, kind, reason] += count
     if not counts:
         return "No fit or resample failed, and no estimate was flagged."
-    order = list(results.manifest.config.estimators)
+    order = [*results.manifest.config.estimators, STATISTICS]
     rows = [
         [estimator, f"{counts[estimator, kind, reason]:,}", KINDS[kind], reason]
         for estimator, kind, reason in sorted(

@@ -18,6 +18,7 @@ from simstudy.reporting.study.tables import (
     measures_table,
     overview_table,
     scenario_tables,
+    tests_table,
 )
 from simstudy.study.manifest import Manifest
 from simstudy.study.published import audit
@@ -89,6 +90,11 @@ def warnings(manifest: Manifest) -> list[str]:
 
 
 def _tables(results: Results, cases: dict[str, Cases]) -> list[Table]:
+    of_tests = [tests_table(results)] if results.manifest.config.tests else []
+    return [*_estimates_tables(results, cases), *of_tests]
+
+
+def _estimates_tables(results: Results, cases: dict[str, Cases]) -> list[Table]:
     """The config's own table if it has one, and as much else as fits a screen or two."""
     config, occasion = results.manifest.config, results.manifest.occasion
     tables = []

@@ -3,6 +3,8 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from simstudy.reporting.formats.blocks import (
 )
 from simstudy.study.manifest import Manifest
 from simstudy.study.published.audit import Lookup, Measured
+from simstudy.study.rejections import REJECTION
 from simstudy.study.summary import Results
 
 HEADINGS = {
@@ -31,6 +34,7 @@ HEADINGS = {
     "ci_width": "CI width",
     "correlation": "Correlation",
 }
+NEEDED = {"mean_se": "an SE", "coverage": "an interval", "ci_width": "a finite interval"}
 ERROR_NOTE = "MC SE: the largest Monte Carlo standard error in each column; summary.csv has each."
 
 Cases = dict[tuple[str, str, int | None], dict[str, Measured]]
@@ -41,7 +45,8 @@ Flagged = Counter[tuple[str, str, str, int | None]]
 def by_parameter(values: Lookup) -> dict[str, Cases]:
     cases: dict[str, Cases] = defaultdict(lambda: defaultdict(dict))
     for (trial, estimator, parameter, index, measure), measured in values.items():
-        cases[parameter][trial, estimator, index][measure] = measured
+        if measure != REJECTION:
+            cases[parameter][trial, estimator, index][measure] = measured
     return dict(cases)
 
 
@@ -51,7 +56,7 @@ def measures_table(parameter: str, cases: Cases, occasion: str, flagged: Flagged
     shown = [name for name in HEADINGS if any(name in case for case in cases.values())]
     indexed = any(index for _, _, index in cases)
     digits = _digits(cases)
-    rows = [
+    cells = [
         [trial, estimator, *[str(index or "all")] * indexed]
         + [_format(case.get(name, Measured()).value, name, digits) for name in shown]
         + [
@@ -65,17 +70,37 @@ def measures_table(parameter: str, cases: Cases, occasion: str, flagged: Flagged
         _format(_largest(case[name].mcse for case in cases.values() if name in case), name, digits)
         for name in shown
     ]
+    rows, partial = _with_footnotes(grouped(cells, 1 + indexed), cases, shown, len(leading))
     return Table(
         f"Estimates of {parameter}",
         leading
         + [Heading(HEADINGS[name]) for name in shown]
         + [Heading("Failed"), *[Heading("Flagged")] * any_flagged],
         [
-            *grouped(rows, 1 + indexed),
+            *rows,
             Row(["MC SE", *[""] * (1 + indexed), *errors, *[""] * (1 + any_flagged)], True, True),
         ],
-        [ERROR_NOTE],
+        [*partial, ERROR_NOTE],
     )
+
+
+def _with_footnotes(
+    rows: list[Row], cases: Cases, shown: list[str], first: int
+) -> tuple[list[Row], list[str]]:
+    """Each measure that rests on fewer replicates than its row's estimates gets a note of how many."""
+    letters: dict[str, str] = {}
+    marked = []
+    for row, case in zip(rows, cases.values(), strict=True):
+        marks, estimated = {}, _main(case).used
+        for column, name in enumerate(shown, first):
+            if name in case and 0 < (used := case[name].used) < estimated:
+                needed = NEEDED.get(name, "a true value")
+                note = f"from the {used:,} of {estimated:,} estimates that have {needed}"
+                if len(letters) >= len(ascii_lowercase) - 1 and note not in letters:
+                    note = "from only some of the estimates; `used` in summary.csv has their number"
+                marks[column] = letters.setdefault(note, ascii_lowercase[min(len(letters), 25)])
+        marked.append(replace(row, marks=marks))
+    return marked, [f"{letter}: {note}." for note, letter in letters.items()]
 
 
 def overview_table(parameter: str, cases: Cases, occasion: str) -> Table:
@@ -106,6 +131,25 @@ def overview_table(parameter: str, cases: Cases, occasion: str) -> Table:
         labels("Trial") + [Heading(shown[name], estimator) for estimator, name in columns],
         [*rows, Row(["MC SE", *errors], True, True)],
         ["MC SE: a bound on the Monte Carlo standard errors in each column."],
+    )
+
+
+def tests_table(results: Results) -> Table:
+    found = results.summary[results.summary["measure"] == REJECTION]
+    rows = [
+        [
+            row["trial"],
+            row["parameter"],
+            *(number(row[name], 1, percent=True) for name in ("value", "mcse")),
+            f"{row['failed']:,}",
+        ]
+        for row in found.to_dict("records")
+    ]
+    return Table(
+        f"Tests at the {100 * results.manifest.config.alpha:g}% level",
+        [*labels("Trial", "Test"), Heading("Rejects"), Heading("MC SE"), Heading("No p")],
+        grouped(rows, 1),
+        ["Where a test's hypothesis is true this is its size, and elsewhere its power."],
     )
 
 

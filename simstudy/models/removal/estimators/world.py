@@ -13,12 +13,13 @@ from simstudy.numerics.arrays import Floats
 from simstudy.numerics.sampling import multinomials
 from simstudy.numerics.streams import Streams, states_from
 
-LARGEST_CV = 0.9  # that two equal groups are given
+LARGEST_CV = 1.5
+CLASSES = 50  # of catchability, which stand for a gamma law
 
 
 def world(link: int, data: Removals, found: Estimates) -> World:
     """As many animals as were estimated, or removed if that is more. They are alike unless the
-    estimator gives a CV of catchability, and are then two equal groups."""
+    estimator gives a CV of catchability, which then has a gamma law."""
     values = {
         p.name: float(value) for p, value in zip(found.parameters, found.estimate, strict=True)
     }
@@ -28,10 +29,10 @@ def world(link: int, data: Removals, found: Estimates) -> World:
     if not values.get("N", np.nan) / data.unit < LARGEST_RESAMPLED or not removed > 0:
         raise NoWorldError("it needs a catch, and an N of under two billion")
     size, cv = max(round(values["N"] / data.unit), int(np.ceil(removed))), values.get("cv", 0.0)
-    if cv > 0 and size > removed:
-        cv = min(cv, LARGEST_CV)
-        chances = _two_groups(data.effort / data.effort.max(), cv, removed / size)
-        who = f"in two equal groups whose catchability has a CV of {cv:.2f}"
+    if cv > 0.01 and size > removed:
+        chances = _gamma(data.effort / data.effort.max(), min(cv, LARGEST_CV), removed / size)
+        cv = float(chances[:, 0].std() / chances[:, 0].mean())
+        who = f"whose catchability has a gamma law with a CV of {cv:.2f}"
     else:
         cv, chances, who = 0.0, likeliest_chances(link, data, size)[np.newaxis], "all alike"
     truth = {"N": size * data.unit, "p": float(chances[:, 0].mean()), "cv": cv}
@@ -46,14 +47,17 @@ def _cells(chances: Floats) -> Floats:
     return np.append((present[:, :-1] * chances).mean(axis=0), present[:, -1].mean())
 
 
-def _two_groups(effort: Floats, cv: float, share: float) -> Floats:
+def _gamma(effort: Floats, cv: float, share: float) -> Floats:
     """The chances, in proportion to effort, with which this share is expected to be removed."""
     from scipy.optimize import brentq
+    from scipy.special import gammaincinv
 
-    def chances(catchability: float) -> Floats:
-        return np.minimum(catchability * np.outer([1 - cv, 1 + cv], effort), 1)
+    classes = gammaincinv(cv**-2, (np.arange(CLASSES) + 0.5) / CLASSES)
 
-    return chances(brentq(lambda each: 1 - _cells(chances(each))[-1] - share, 0, 2 / (1 - cv)))
+    def chances(log_scale: float) -> Floats:
+        return np.minimum(np.exp(log_scale) * np.outer(classes / classes[0], effort), 1)
+
+    return chances(brentq(lambda scale: 1 - _cells(chances(scale))[-1] - share, -60, 1))
 
 
 def _generate(
