@@ -1,11 +1,12 @@
 """All that the rest of the framework knows of data and of an estimator."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from simstudy.core.estimates import Estimates, Parameter
 from simstudy.core.fits import Fits, Refits
+from simstudy.core.texts import Texts
 from simstudy.core.truth import Truth
 from simstudy.numerics.arrays import Floats, Integers
 from simstudy.numerics.streams import Streams
@@ -51,6 +52,9 @@ class Estimator(Generic[Blocked]):
     """Whether it has them unasked, even if its SEs are the bootstrap's."""
     world: "Callable[[Any, Estimates], World] | None" = None
     """What to simulate from, given a data set and its estimates, if not the model's usual world."""
+    doubts: Callable[[Blocked, Fits, bool], Iterable[Texts]] | None = None
+    """Warnings for the data sets on which it is known to mislead; told if it was bootstrapped. They
+    are for `fit`, since a study measures the fault itself."""
     caveat: str = ""
     """What anyone who is shown its estimates should be told."""
     version: int = 1

@@ -90,4 +90,5 @@ def _fit_block(
         lambda: stream.repeat(len(block), axis=0),
         [*plain.values()],
     )
+    found = [method.with_doubts(block, own) for method, own in zip(methods, found, strict=True)]
     return Fitted(positions, block, dict(zip(plain, found, strict=True)), selections)

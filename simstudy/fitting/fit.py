@@ -19,9 +19,8 @@ from simstudy.fitting.notes import notes
 from simstudy.fitting.options import unserved
 from simstudy.fitting.request import Request
 from simstudy.fitting.result import Fit
-from simstudy.inference.contrasts import Quantity
-from simstudy.inference.derived import z_tests
 from simstudy.inference.method import Method
+from simstudy.inference.z_tests import z_tests
 from simstudy.likelihood.comparison import Ranked
 
 
@@ -58,7 +57,7 @@ def fit_reading(
         if remark or request.quantities or any(fits.tests for fits in own.fits.values()):
             found = {estimator: fits[at] for estimator, fits in own.fits.items()}
             tests += (test for each in found.values() for test in each.tests)
-            tests += _contrast_tests(name, own, at, request.quantities)
+            tests += _contrast_tests(name, own, at, methods)
             remarks += remark(data, found) if remark else ()
     models = pd.DataFrame(ranked, columns=Ranked._fields)
     resamples = {m.estimator.name: request.resamples if m.bootstrapped else 0 for m in methods}
@@ -114,10 +113,10 @@ def _estimates(model: Model, names: Sequence[str | None], fitted: Sequence[Fitte
 
 
 def _contrast_tests(
-    dataset: str | None, own: Fitted, at: int, quantities: Sequence[Quantity]
+    dataset: str | None, own: Fitted, at: int, methods: Sequence[Method]
 ) -> Iterator[Test]:
-    for estimator, fits in own.fits.items():
-        for name, z, _, p in z_tests(estimator, fits, quantities):
+    for method in methods:
+        for name, z, _, p in z_tests(method, own.fits[method.estimator.name]):
             yield Test(f"{name} at {dataset}" if dataset else name, z[at], None, p[at])
 
 

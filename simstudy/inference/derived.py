@@ -1,6 +1,5 @@
 """Any estimator's fits, extended with means and contrasts of its estimates."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 
 from simstudy.core.contracts import Block
 from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, OK, Combination, Parameter
-from simstudy.core.fits import ABSENT, NOT_ESTIMATED, Covariance, Fits, Refits, Tests, dense, united
+from simstudy.core.fits import ABSENT, NOT_ESTIMATED, Covariance, Fits, Refits, dense, united
 from simstudy.core.model import Model
 from simstudy.core.texts import Texts
 from simstudy.inference.contrasts import Quantity
@@ -88,19 +87,6 @@ def completed(refits: Refits, parameters: tuple[Parameter, ...]) -> Refits:
     codes = np.full(values.shape, len(refits.causes.words), np.uint8)
     causes = Texts(np.vstack([refits.causes.codes, codes]), (*refits.causes.words, PART_FAILED))
     return Refits(np.vstack([refits.values, values]), causes)
-
-
-def z_tests(estimator: str, fits: Fits, quantities: Sequence[Quantity]) -> Iterator[Tests]:
-    """Of each contrast; Brownie et al. (1985), section 8.6. A z test has no degrees of freedom."""
-    from scipy.special import ndtr
-
-    for quantity in dict.fromkeys(each for each in quantities if not each.lone_mean):
-        rows = [at for at, each in enumerate(fits.parameters) if each.name == quantity.text]
-        if rows:  # more than one, if data sets differ in what is confounded
-            chosen = np.array(rows)[fits.present[rows].argmax(axis=0)], np.arange(len(fits))
-            z = fits.estimate[chosen] / np.where(fits.se[chosen] > 1e-12, fits.se[chosen], np.nan)
-            p = {">": ndtr(-z), "<": ndtr(z)}.get(quantity.side or "", 2 * ndtr(-abs(z)))
-            yield Tests(f"z of {quantity.text} under {estimator}", z, np.full(len(z), np.nan), p)
 
 
 @lru_cache(maxsize=32)

@@ -11,9 +11,9 @@ from simstudy.core.contracts import Block
 from simstudy.core.estimates import Test
 from simstudy.core.fits import Fits, Tests
 from simstudy.core.model import Model
-from simstudy.inference.derived import z_tests
 from simstudy.inference.method import Method
 from simstudy.inference.overdispersion import dispersion
+from simstudy.inference.z_tests import z_tests
 from simstudy.likelihood.comparison import nested, ratio_test
 from simstudy.likelihood.goodness import fit_test
 from simstudy.likelihood.p_values import TO_DECIDE
@@ -72,7 +72,7 @@ def _of_data(model: Model, block: Block, *_: object) -> list[Tests]:
 
 
 def _of_estimates(method: Method, _: Block, fits: Sequence[Fits], __: Streams) -> list[Tests]:
-    return [*fits[0].tests, *z_tests(method.estimator.name, fits[0], method.quantities)]
+    return [*fits[0].tests, *z_tests(method, fits[0])]
 
 
 def _of_fit(name: str, block: Block, fits: Sequence[Fits], streams: Streams) -> list[Tests]:

@@ -1,6 +1,6 @@
 """An estimator with all that is added to it: what `fit`, a study and a design apply alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,14 @@ class Method:
 
     def extended(self, block: Block, fits: Fits) -> Fits:
         return derived.extended(self.model, block, fits, self.quantities)
+
+    def with_doubts(self, block: Block, fits: Fits) -> Fits:
+        """With the estimator's warnings among the notes of the data sets that it gave estimates for."""
+        if not self.estimator.doubts:
+            return fits
+        failed = np.isnan(fits.estimate).all(axis=0)
+        doubts = self.estimator.doubts(block, fits, self.bootstrapped)
+        return replace(fits, notes=(*fits.notes, *(each.replaced(failed, "") for each in doubts)))
 
     def refit(self, block: Block, parameters: tuple[Parameter, ...]) -> Refits:
         """Resamples' estimates of the parameters that their original data sets have."""

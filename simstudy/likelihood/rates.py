@@ -22,7 +22,7 @@ STARTS = {
 REACH = 4.0  # of the starts of a slope or an added effect
 # Past these SEs of a logit, Wald intervals were found to cover too seldom: for fidelity, and for a
 # rate with a trend or an added effect.
-TRUSTED_FIDELITY, TRUSTED_SUM = 0.25, 0.5
+TRUSTED_FIDELITY, TRUSTED_SUM = 0.15, 0.25
 
 Made = tuple[Parameter, Value, Value, set[tuple[int, int, int]]]
 """A rate, its value and its logit, and each (group, age, period) that it applies to."""

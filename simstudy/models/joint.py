@@ -58,7 +58,7 @@ def as_histories(block: RecoveryBlock, like: Encounters) -> EncounterBlock:
 
 
 def on_recoveries(estimator: Estimator[Any]) -> Estimator[EncounterBlock]:
-    own_check = estimator.check
+    own_check, own_doubts = estimator.check, estimator.doubts
 
     def fit_block(block: EncounterBlock) -> Fits:
         lost = block.dataset[block.histories.lost & block.histories.released]
@@ -80,6 +80,7 @@ def on_recoveries(estimator: Estimator[Any]) -> Estimator[EncounterBlock]:
         description="From the recoveries alone",
         fit_block=fit_block,
         refit=None,
+        doubts=(lambda block, *rest: own_doubts(recoveries(block), *rest)) if own_doubts else None,
         check=(lambda block: own_check(recoveries(block))) if own_check else None,
     )
 

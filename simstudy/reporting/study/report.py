@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from simstudy.core.errors import counted, listing
 from simstudy.files.output import csv_text, write_bytes, write_text
+from simstudy.models import find_model
 from simstudy.reporting.figures.painter import Order, paint
 from simstudy.reporting.formats.blocks import Block, Figure, Page, Table
 from simstudy.reporting.formats.html import to_html
@@ -78,7 +79,14 @@ def introduction(manifest: Manifest) -> list[str]:
     )
     source = f"Published in: {config.published.paper}" if config.published else ""
     simulated = config.replicates > 1 or config.bootstrap > 0
-    return list(filter(None, [config.description, source, size * simulated, *warnings(manifest)]))
+    caveats = [
+        own.caveat
+        for own in find_model(config.model).estimating.estimators
+        if own.name in config.estimators
+    ]
+    return list(
+        filter(None, [config.description, source, size * simulated, *warnings(manifest), *caveats])
+    )
 
 
 def warnings(manifest: Manifest) -> list[str]:

@@ -4,6 +4,8 @@ First recaptures follow the recovery model M1 with f = Phi p and S = Phi (1 - p)
 p = f / (f + S), and the population is the number caught over p.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from simstudy.core.contracts import Estimator
@@ -15,6 +17,11 @@ from simstudy.models.encounter.data import EncounterBlock
 from simstudy.numerics.arrays import Floats
 
 TOO_FEW = "too few releases or recaptures"
+AMPLE = 20  # animals an occasion
+SPARSE = (
+    f"Under {AMPLE} animals an occasion were missed and later caught, so these intervals miss more often "
+    "than 1 time in 20. Those of Phi(t)p(t) hold better, and --check shows by how much."
+)
 NOT_FOR_YOUNG = "assumes animals marked as adults"
 
 
@@ -34,6 +41,13 @@ def fit_block(block: EncounterBlock) -> Fits:
             for at, group in enumerate(own.groups)
         ]
     )
+
+
+def doubts(block: EncounterBlock, _: Fits, __: bool) -> Iterator[Texts]:
+    """Only animals that were missed and then caught tell of p."""
+    recaptures = block.m_array(0, 1)[:, :, :-1, 0, 1::2]
+    missed = np.triu(recaptures, 1).sum(axis=(2, 3))
+    yield Texts.where((missed < AMPLE * (block.histories.occasions - 2)).any(axis=1), SPARSE)
 
 
 def _one_group(group: Group, array: Floats, caught: Floats, lengths: Floats) -> Fits:
@@ -104,5 +118,9 @@ def _parameters(last: int, group: str | None) -> tuple[Parameter, ...]:
 
 
 CJS = Estimator(
-    "cjs", "Survival, capture and abundance by occasion, in closed form", fit_block, analytic=True
+    "cjs",
+    "Survival, capture and abundance by occasion, in closed form",
+    fit_block,
+    analytic=True,
+    doubts=doubts,
 )

@@ -1,5 +1,6 @@
 """Chu and Lin's (2005) estimating-function estimators, which assume no time effect on survival."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -10,11 +11,13 @@ from simstudy.core.fits import Fits, Refits
 from simstudy.core.texts import Texts
 from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.estimators.burnham_rexstad import BURNHAM_REXSTAD
+from simstudy.models.recovery.estimators.closed_form import sparse_doubts
 from simstudy.models.recovery.estimators.since_banding import survival_by_age
 from simstudy.models.recovery.world import world_of
 from simstudy.numerics.arrays import Flags, Floats, ordered_sum
 
 TOO_FEW = "too few recoveries this long after banding"
+TOO_SHORT = "These intervals are too short, at any size of study. Leave the bootstrap on."
 NOTE = (
     "S is by years since banding, not by calendar year. The published SE, used when the bootstrap is "
     "off, leaves out the variance of its denominator and is too small."
@@ -39,6 +42,11 @@ def fit_block(block: RecoveryBlock) -> Fits:
 def refit(block: RecoveryBlock) -> Refits:
     values = _rates(block)[0]
     return Refits(values, Texts.full(values.shape, TOO_FEW))
+
+
+def doubts(block: RecoveryBlock, fits: Fits, bootstrapped: bool) -> Iterator[Texts]:
+    yield from sparse_doubts(block, fits, bootstrapped)
+    yield Texts.full(len(block), "" if bootstrapped else TOO_SHORT)
 
 
 def _rates(block: RecoveryBlock) -> tuple[Floats, Floats]:
@@ -78,4 +86,5 @@ CHU_LIN = Estimator(
     fit_block,
     refit,
     world=partial(world_of, BURNHAM_REXSTAD),
+    doubts=doubts,
 )

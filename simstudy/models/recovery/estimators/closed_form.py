@@ -3,10 +3,14 @@
 Their loops run over the data sets of a block, and vectorise.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from simstudy.core.estimates import OK
+from simstudy.core.fits import Fits
 from simstudy.core.texts import Texts
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.numerics.arrays import Codes, Floats, Stack
 from simstudy.numerics.compile import kernel
 
@@ -21,6 +25,19 @@ REASONS = (
     "needs at least 3 banding years",
     "outside [0, 1]",
 )
+AMPLE = 20  # recoveries a cohort
+SPARSE = (
+    f"With under {AMPLE} recoveries a cohort, these intervals miss more often than 1 time in 20. "
+    "A likelihood model's hold better, and --check shows by how much."
+)
+
+
+def sparse_doubts(block: RecoveryBlock, _: Fits, __: bool) -> Iterator[Texts]:
+    recovered = (
+        block.recovered.sum(axis=1).reshape(len(block.groups), block.cohorts, -1).sum(axis=1)
+    )
+    cohorts = (block.banded > 0).reshape(len(block.groups), block.cohorts, -1).sum(axis=1)
+    yield Texts.where((recovered < AMPLE * cohorts).any(axis=0), SPARSE)
 
 
 @kernel

@@ -18,11 +18,13 @@ from simstudy.models.recovery.estimators.frailty_profile import (
     Profile,
     moment_ratios,
     most_likely_cv,
+    padded_counts,
     profiles,
 )
 from simstudy.models.recovery.estimators.lee_huang_ou import parameters
+from simstudy.models.recovery.estimators.unlike_birds import doubts, world
 from simstudy.models.recovery.likelihood import frame_of
-from simstudy.numerics.arrays import Flags, Floats
+from simstudy.numerics.arrays import Floats
 
 YEAR_SPREADS = np.array([0.1, 0.2, 0.4, 0.8, 1.6])  # SDs of log survival, equally likely beforehand
 SPARSE = "sparse data: half a recovery was added to each cohort"
@@ -39,7 +41,7 @@ def fit_block(block: RecoveryBlock) -> Fits:
     unbanded = ~block.banded.all(axis=0)
     later = np.triu(np.ones(block.recovered.shape[:2], bool), 1)
     none_later = ~block.recovered[later].any(axis=0)
-    counts, sparse = _counts(block)
+    counts, sparse = padded_counts(block)
     columns = np.full((3, len(names), len(block)), np.nan)
     covariance = np.full((len(block), len(names), len(names)), np.nan)
     ratio, outcome = np.full(len(block), np.nan), Texts.full(len(block), OK)
@@ -115,18 +117,6 @@ def _from_profile(banded: Floats, found: Profile) -> tuple[Floats, Floats, Float
     return np.array(columns), whole, ratio
 
 
-def _counts(block: RecoveryBlock) -> tuple[Floats, Flags]:
-    """An empty margin would send a log to infinity, and then every cell gets a little."""
-    counts, cohorts = block.fates(), block.cohorts
-    rows, columns = counts[..., :-1].sum(axis=2), counts[..., :cohorts].sum(axis=1)
-    older = np.cumsum(rows - columns, axis=1)[:, :-1]
-    sparse = ~np.hstack([rows, columns, counts[..., -1], older]).all(axis=1)
-    ages = np.arange(len(block.years)) - np.arange(cohorts)[:, np.newaxis]
-    counts[sparse, :, :-1] += np.triu(0.25 * 0.5 ** np.abs(ages))
-    counts[sparse, :, -1] += 0.5
-    return counts, np.asarray(sparse)
-
-
 def _log_prior(cv: Floats) -> Floats:
     """Even up to a CV of 1, then falling to nothing; with the trapezoid rule's half weight at 0."""
     density = np.clip((LARGEST_CV - cv) / (LARGEST_CV - 1), 1e-9, 1)
@@ -135,11 +125,14 @@ def _log_prior(cv: Floats) -> Floats:
 
 FRAILTY = Estimator(
     "frailty",
-    "Average survival when birds differ, by likelihood (our own; not peer-reviewed)",
+    "Average survival when birds differ (our own, not peer-reviewed; misled by high direct recovery)",
     fit_block,
     analytic=True,
     resampled=False,
-    caveat="frailty is simstudy's own estimator, and is not peer-reviewed. It is never bootstrapped. Its "
-    "estimates pull the years together and its intervals do not, so they can look lopsided. Test a change "
-    "between years with another estimator.",
+    world=world,
+    doubts=doubts,
+    caveat="frailty is simstudy's own estimator, and is not peer-reviewed. It mistakes a high recovery "
+    "rate in the year of banding for birds that differ, and its intervals then miss: model m0 is for that. "
+    "It is never bootstrapped. Its estimates pull the years together and its intervals do not, so they can "
+    "look lopsided. Test a change between years with another estimator.",
 )

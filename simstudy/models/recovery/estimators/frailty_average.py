@@ -37,7 +37,7 @@ def average(
                 centre[one] = logs[at, fit, one]
             if spread < np.inf:
                 weights[member] += _pool(centre, covariance[at, fit], spread, gains[member], room)
-            _of_all_alive(centre, banded[at], ratios[fit], scratch)
+            of_all_alive(centre, banded[at], ratios[fit], scratch)
             highest = max(highest, weights[member])
         total = 0.0
         for member in range(members):
@@ -96,7 +96,7 @@ def _pool(logs: Floats, covariance: Floats, spread: float, gains: Floats, room: 
 
 
 @kernel
-def _of_all_alive(logs: Floats, banded: Floats, ratios: Floats, alike: Floats) -> None:
+def of_all_alive(logs: Floats, banded: Floats, ratios: Floats, alike: Floats) -> None:
     """Survival of new birds becomes Lee, Huang and Ou's S*, from the fitted numbers alive."""
     for year in range(len(banded) - 1):
         alike[year], survival = banded[year], np.exp(logs[year])

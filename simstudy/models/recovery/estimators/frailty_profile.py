@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.estimates import NORMAL_QUANTILE, OK, series
+from simstudy.core.estimates import NORMAL_QUANTILE, OK, Parameter, series
 from simstudy.core.texts import Texts
 from simstudy.likelihood.problem import Output, Problem, make_problem
 from simstudy.likelihood.solution import solve
 from simstudy.likelihood.tape import Tape, exp
+from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.likelihood import Frame, cell_chances
 from simstudy.numerics.arrays import Flags, Floats, Integers
 from simstudy.numerics.distinct import kinds
@@ -56,23 +57,39 @@ def moment_ratios(cv: float, span: int) -> Floats:
 
 
 @lru_cache(maxsize=128)
-def problem(frame: Frame, cv: float) -> Problem:
-    """Model M1, with each cell multiplied by the moment ratio of its age."""
+def problem(frame: Frame, cv: float, direct: bool = False) -> Problem:
+    """Model M1, with each cell multiplied by the moment ratio of its age. If `direct`, recovery in the
+    year of banding is a multiple of that year's rate, and the multiple is the last output."""
     tape, ratios = Tape(), moment_ratios(cv, frame.span).tolist()
     rises = [ratios[age + 1] / ratios[age] for age in range(frame.span)]
     usual = 0.6 / rises[-1]
     links = [tape.unknown(("S", at), (float(np.log(usual)),)) for at in range(frame.cohorts - 1)]
     links += [tape.unknown(("f", at), (-3.0,)) for at in range(frame.span)]
     rates, first_recovery = [exp(link) for link in links], frame.cohorts - 1
+    excess = tape.unknown("direct", (0.0,)) if direct else 0.0
     rows = cell_chances(
         frame,
         # After the last banding only survival times recovery can be known, so any survival will do.
         lambda _, age, year: (rates[year] if year < first_recovery else usual) * rises[age],
-        lambda _, __, year: rates[first_recovery + year],
+        lambda _, age, year: rates[first_recovery + year] * (1.0 if age else exp(excess)),
     )
     names = series("S", frame.cohorts - 1) + series("f", frame.cohorts)
     outputs = [Output(*each, probability=False) for each in zip(names, rates, links, strict=False)]
+    if direct:
+        outputs.append(Output(Parameter("direct"), exp(excess), excess, probability=False))
     return make_problem(tape, rows, outputs, frame.margins)
+
+
+def padded_counts(block: RecoveryBlock) -> tuple[Floats, Flags]:
+    """An empty margin would send a log to infinity, and then every cell gets a little."""
+    counts, cohorts = block.fates(), block.cohorts
+    rows, columns = counts[..., :-1].sum(axis=2), counts[..., :cohorts].sum(axis=1)
+    older = np.cumsum(rows - columns, axis=1)[:, :-1]
+    sparse = ~np.hstack([rows, columns, counts[..., -1], older]).all(axis=1)
+    ages = np.arange(len(block.years)) - np.arange(cohorts)[:, np.newaxis]
+    counts[sparse, :, :-1] += np.triu(0.25 * 0.5 ** np.abs(ages))
+    counts[sparse, :, -1] += 0.5
+    return counts, np.asarray(sparse)
 
 
 def profiles(frame: Frame, counts: Floats) -> tuple[list[Profile], Texts]:

@@ -23,8 +23,10 @@ from simstudy.models.recovery.estimators.closed_form import (
     TOO_SHORT,
     all_finite,
     margins,
+    sparse_doubts,
     statuses,
 )
+from simstudy.models.recovery.estimators.unlike_birds import world
 from simstudy.numerics.arrays import Codes, Floats, Stack
 from simstudy.numerics.compile import kernel
 
@@ -172,4 +174,6 @@ LEE_HUANG_OU = Estimator(
     "Average survival when birds differ, and the CV (Lee, Huang and Ou 2004)",
     fit_block,
     refit,
+    world=world,
+    doubts=sparse_doubts,
 )

@@ -19,6 +19,7 @@ from simstudy.models.recovery.estimators.closed_form import (
     REASONS,
     all_finite,
     margins,
+    sparse_doubts,
     statuses,
 )
 from simstudy.numerics.arrays import Codes, Floats
@@ -127,10 +128,12 @@ SEBER = Estimator(
     "Survival and recovery by year, in closed form (Seber 1970)",
     partial(fit_block, adjustment=0.0),
     partial(refit, adjustment=0.0),
+    doubts=sparse_doubts,
 )
 BROWNIE = Estimator(
     "brownie",
     "Seber's estimator, adjusted for bias (Brownie et al. 1985)",
     partial(fit_block, adjustment=1.0),
     partial(refit, adjustment=1.0),
+    doubts=sparse_doubts,
 )

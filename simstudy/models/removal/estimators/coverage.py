@@ -8,6 +8,7 @@ from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
     Recipe,
     blank,
+    of_unlike_animals,
 )
 from simstudy.numerics.arrays import Codes, Floats
 from simstudy.numerics.compile import kernel
@@ -56,7 +57,9 @@ def _recipe(*rows: int) -> Recipe:
         all_sizes(block.animals, block.effort, values, causes)
         return values[list(rows)], causes
 
-    return Recipe(sizes, ("N", "cv")[: len(rows)])
+    return Recipe(
+        sizes, ("N", "cv")[: len(rows)], doubt=of_unlike_animals if len(rows) > 1 else None
+    )
 
 
 COVERAGE = _recipe(0).estimator("coverage", "Sample coverage (Lee and Chao 1994)")

@@ -16,6 +16,7 @@ from simstudy.models.removal.estimators.recipe import (
     POOR_FIT,
     Recipe,
     declines,
+    of_unlike_animals,
 )
 from simstudy.models.removal.estimators.roots import solve
 from simstudy.models.removal.estimators.variance import constant_chance_errors
@@ -103,5 +104,10 @@ def chi_square_tail(statistic: float, df: int) -> float:
 
 
 GENERALIZED_REMOVAL = Recipe(
-    sizes, errors=errors, needs_counts=True, needs_equal_effort=True, least_passes=3
+    sizes,
+    errors=errors,
+    needs_counts=True,
+    needs_equal_effort=True,
+    least_passes=3,
+    doubt=of_unlike_animals,
 ).estimator("generalized-removal", "Animals differ; equal effort (Otis et al. 1978)")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simstudy.models.removal.data import RemovalBlock
-from simstudy.models.removal.estimators.recipe import Recipe
+from simstudy.models.removal.estimators.recipe import Recipe, of_unlike_animals
 from simstudy.numerics.arrays import Codes, Floats, ordered_sum
 
 
@@ -18,6 +18,6 @@ def errors(block: RemovalBlock, values: Floats) -> Floats:
     return np.sqrt([block.passes * (block.passes - 1) * block.animals[:, -1]])
 
 
-JACKKNIFE = Recipe(sizes, errors=errors, needs_equal_effort=True).estimator(
-    "jackknife", "Animals differ; equal effort (Pollock and Otto 1983)"
-)
+JACKKNIFE = Recipe(
+    sizes, errors=errors, needs_equal_effort=True, doubt=of_unlike_animals
+).estimator("jackknife", "Animals differ; equal effort (Pollock and Otto 1983)")

@@ -35,6 +35,10 @@ REASONS = (
 FINE, NO_CATCH, NO_DECLINE, EMPTY_FIRST, ZERO_CATCH, ON_BOUND, POOR_FIT, UNCONVERGED = range(8)
 TOO_FEW_FOR_LOGISTIC = 8
 NEEDS_COUNTS = "needs counts: give the weight of one animal with --unit"
+BIASED = (
+    "The allowance for animals that differ is rough, and the interval leaves out its bias. It often "
+    "misses, the more so in large populations."
+)
 WEIGHTS = (
     "The catches are not whole numbers, and most standard errors need counts. Give the weight of one "
     "animal with --unit."
@@ -55,12 +59,13 @@ class Recipe:
     link: int | None = None
     """If it rests on the likelihood of animals that are alike."""
     profiled: bool = False
+    doubt: Callable[[RemovalBlock], Texts] | None = None
     needs_counts: bool = False
     needs_equal_effort: bool = False
     least_passes: int = 2
 
     def estimator(self, name: str, description: str) -> Estimator[RemovalBlock]:
-        plain = Estimator(name, description, self.fit_block, self.refit)
+        plain = Estimator(name, description, self.fit_block, self.refit, doubts=self.doubts)
         if self.link is None:
             return plain
         profile, own = partial(profiled, self.link), partial(world, self.link)
@@ -76,6 +81,9 @@ class Recipe:
         for sample in np.flatnonzero(missing.any(axis=0))[::-1].tolist():
             fits = fits.failing(missing[:, sample], f"the catch of pass {sample + 1} is missing")
         return fits
+
+    def doubts(self, block: RemovalBlock, _: Fits, __: bool) -> list[Texts]:
+        return [self.doubt(block.filled())] if self.doubt else []
 
     def refit(self, block: RemovalBlock) -> Refits:
         values, causes = self.solve(block)
@@ -108,6 +116,10 @@ class Recipe:
         if block.passes < self.least_passes:
             return f"needs at least {self.least_passes} passes"
         return NEEDS_COUNTS if self.needs_counts and block.unit is None else None
+
+
+def of_unlike_animals(block: RemovalBlock) -> Texts:
+    return Texts.full(len(block), BIASED)
 
 
 def _status(block: RemovalBlock, causes: Codes, found: Flags) -> Texts:

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from simstudy.core.texts import Texts
 from simstudy.models.removal.data import ROUNDING, RemovalBlock
 from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
@@ -16,6 +17,11 @@ from simstudy.numerics.arrays import Codes, Floats
 from simstudy.numerics.compile import kernel
 
 ON_CATCH, ON_EFFORT, ON_UNITS_OF_EFFORT = range(3)
+SLIGHT_BIAS = 0.02
+TOO_LOW = (
+    "DeLury's formula holds only if a pass removes little. It is too low by about half of the share "
+    "that a pass removes, which its interval leaves out. ricker corrects that."
+)
 
 
 def sizes(form: int, block: RemovalBlock) -> tuple[Floats, Codes]:
@@ -89,11 +95,18 @@ def line(x: Floats, y: Floats) -> tuple[float, float]:
     return mean_y - products / squares * mean_x, products / squares
 
 
+def _too_low(block: RemovalBlock) -> Texts:
+    """DeLury's formula gives N (1 - exp(-x)) / x, where x is the line's fall over one pass."""
+    fall = -_describe(ON_EFFORT, block.animals, block.effort)[0] * block.effort.mean(axis=1)
+    return Texts.where(fall > 2 * SLIGHT_BIAS, TOO_LOW)
+
+
 def _recipe(form: int) -> Recipe:
     return Recipe(
         partial(sizes, form),
         errors=partial(errors, form),
         errors_need_counts=False,
+        doubt=_too_low if form == ON_EFFORT else None,
         degrees=lambda block: block.passes - 2,
     )
 

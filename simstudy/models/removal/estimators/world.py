@@ -55,7 +55,7 @@ def _gamma(effort: Floats, cv: float, share: float) -> Floats:
     classes = gammaincinv(cv**-2, (np.arange(CLASSES) + 0.5) / CLASSES)
 
     def chances(log_scale: float) -> Floats:
-        return np.minimum(np.exp(log_scale) * np.outer(classes / classes[0], effort), 1)
+        return np.asarray(np.minimum(np.exp(log_scale) * np.outer(classes / classes[0], effort), 1))
 
     return chances(brentq(lambda scale: 1 - _cells(chances(scale))[-1] - share, -60, 1))
 
