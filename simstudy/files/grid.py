@@ -67,6 +67,11 @@ class Header:
             not re.search(r"\d", self.cells[at]) for found in self.columns.values() for at in found
         )
 
+    @property
+    def lettered(self) -> int:
+        """How many of its known cells are more than a number."""
+        return sum(not is_number(self.cells[at]) for found in self.columns.values() for at in found)
+
 
 def filled(row: Sequence[str]) -> list[str]:
     return [text for cell in row if (text := cell.strip())]
@@ -97,6 +102,8 @@ def turned_header(
         return None
     if header and (header.worded >= found.worded or len(set(found.cells)) < len(found.cells)):
         return None
+    if header and header.lettered > 1 and found.strength < len(filled(found.cells)):
+        return None  # under "site, pass 1, pass 2", a site may be called C, or Run
     lines = [grid.lines[at] for at in used]
     return replace(
         grid, rows=rows, lines=lines, kind=f"{grid.kind}, transposed", turned=True

@@ -127,3 +127,14 @@ def test_a_mangled_table_only_ever_raises_our_own_error(tmp_path, data):
     assert all(
         len(catch) == len(effort) and min(effort, default=1) > 0 for catch, effort in found.values()
     )
+
+
+@pytest.mark.parametrize("sites", [("A", "B", "C"), ("riffle", "run", "pool")])
+def test_a_site_that_is_named_like_a_heading_does_not_turn_the_table(sites, tmp_path):
+    rows = "".join(f"{site},{40 + at},15,6\n" for at, site in enumerate(sites))
+    found = read("removal", saved(tmp_path, f"site,pass 1,pass 2,pass 3\n{rows}")).datasets
+    assert {site: data.catch[0] for site, data in found.items()} == dict(
+        zip(sites, (40, 41, 42), strict=True)
+    )
+    turned = "pass,pass 1,pass 2,pass 3\ncatch,40,15,6\neffort,2,1,1\n"
+    assert read("removal", saved(tmp_path, turned)).datasets[None].effort.tolist() == [2, 1, 1]
