@@ -186,6 +186,15 @@ def test_empty_and_sparse_data_give_a_status(model, name, bootstrapped):
 
 
 @every_estimator
+def test_it_can_be_checked_on_data_like_its_own(model, name):
+    world = "ages" if name.startswith("h") else "usual"
+    table = find_model(model).files.tabulate(blocks(model)[world][0])
+    fit = simstudy.fit(model, table, name, bootstrap=0, check=True, replicates=10, progress=False)
+    assert fit.checks["parameter"][0] == fit.estimates["parameter"][0]
+    assert fit.checks["bias"].notna().any()
+
+
+@every_estimator
 @pytest.mark.parametrize(
     ("flag", "option"),
     [

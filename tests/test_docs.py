@@ -51,7 +51,7 @@ def test_examples_run(page, tmp_path, no_figures):
             if "target" in config:
                 assert simstudy.design(config | {"replicates": 200}, out).answer["reachable"]
             else:
-                config["until"]["at_most"] = 40
+                config.get("until", {})["at_most"] = 40
                 assert len(simstudy.run(small_study(**config), out, progress=False).summary)
         elif file := re.match(r"# (\w+\.py)\n", text):
             saved(tmp_path, text, file[1])

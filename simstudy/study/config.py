@@ -238,7 +238,8 @@ def _hypotheses(
     """Each must be one that some trial offers: two models may be nested in one and alike in another."""
 
     def key(name: str) -> str:
-        return name_key("".join(name.split()))
+        compact = "".join(name.split())
+        return compact if "(" in name else name_key(compact)  # in a label, t and T differ
 
     known: dict[str, Hypothesis] = {}
     for trial in trials:

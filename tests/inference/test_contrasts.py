@@ -6,9 +6,9 @@ from helpers import ROOT, Z, read_rows, small_study
 from simstudy.core.contracts import Estimator
 from simstudy.core.estimates import Estimates, series
 from simstudy.core.singly import one_by_one
-from simstudy.inference import derived
 from simstudy.inference.contrasts import parse_quantity
 from simstudy.inference.method import Method
+from simstudy.inference.z_tests import z_tests
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.model import RECOVERY
 
@@ -29,13 +29,10 @@ def test_brownie1985_section_8_6():
     ]
     quantities = tuple(map(parse_quantity, texts))
     estimator = Estimator("printed", "", one_by_one(lambda _: printed))
-    found = Method(RECOVERY, estimator, quantities=quantities).fit_block(data.block())[0]
-    tests = [
-        derived.z_test("", found.estimate[3 + at], found.se[3 + at], q.side)
-        for at, q in enumerate(quantities)
-    ]
-    assert [round(test.statistic, 2) for test in tests] == [0.66, 0.13, 0.13]
-    assert [round(test.p, 2) for test in tests] == [0.26, 0.90, 0.55]
+    method = Method(RECOVERY, estimator, quantities=quantities)
+    tests = list(z_tests(method, method.fit_block(data.block())))
+    assert [round(test.statistic[0], 2) for test in tests] == [0.66, 0.13, 0.13]
+    assert [round(test.p[0], 2) for test in tests] == [0.26, 0.90, 0.55]
 
 
 def test_means_follow_equations_8_5_1_and_8_5_2():

@@ -5,11 +5,27 @@ import pytest
 from scipy import optimize, stats
 
 import simstudy
-from helpers import LEVEL, ROOT, Z, read, replicates, rng, run, saved, small_study
+from helpers import (
+    INFERENCE_CASES,
+    LEVEL,
+    ROOT,
+    Z,
+    assert_mean,
+    drawn,
+    read,
+    replicates,
+    rng,
+    run,
+    saved,
+    small_study,
+)
+from simstudy.core.groups import Group
 from simstudy.models import find_model
 from simstudy.models.recovery.data import Recoveries
 from simstudy.models.recovery.estimators.frailty import FRAILTY, SPARSE
-from simstudy.models.recovery.estimators.frailty_profile import moment_ratios
+from simstudy.models.recovery.estimators.frailty_profile import moment_ratios, problem
+from simstudy.models.recovery.estimators.unlike_birds import rivals
+from simstudy.models.recovery.likelihood import Frame
 
 fit = FRAILTY.fit
 
@@ -124,3 +140,51 @@ def test_it_keeps_its_intervals_on_the_recoveries_of_joint_data(tmp_path):
     assert plain.estimates["se"].notna().all()
     assert plain.estimates.equals(asked.estimates)
     assert "not peer-reviewed" in find_model("joint").estimator("frailty").caveat
+
+
+ALIKE = {"years": 6, "banded": 2000, "survival": 0.6, "recovery": 0.05}
+
+
+def test_a_cv_of_1_and_a_doubled_direct_rate_are_one_model():
+    frame = Frame(4, 4, (Group(),), None)
+    survival, recovery = np.log([0.3, 0.35, 0.25]), np.log([0.05, 0.06, 0.04, 0.07])
+    unlike = problem(frame, 1.0).chances([np.append(survival, recovery)])
+    alike = [*(survival + np.log(2)), *(recovery - np.log(2)), np.log(2)]
+    np.testing.assert_allclose(problem(frame, 0.0, True).chances([np.array(alike)]), unlike)
+
+
+def test_the_direct_ratio_is_recovered():
+    found = rivals(drawn("recovery", ALIKE | {"direct_recovery": 0.075}, 400).block)
+    assert_mean(np.log(found.ratio), np.log(1.5))
+
+
+@pytest.mark.parametrize(
+    ("banded", "spread", "ratio", "verdict"),
+    [
+        (2000, 0, 1, "call for neither"),
+        (2000, 0, 1.5, "the data cannot tell them apart"),
+        (50_000, 0, 1.5, "favour the direct recovery rate"),
+        (50_000, 0.3, 1, "favour birds that differ"),
+    ],
+)
+def test_the_first_look_sets_both_explanations_side_by_side(banded, spread, ratio, verdict):
+    ages = np.arange(6) - np.arange(6)[:, None]
+    alive = np.triu((0.6 - spread) ** ages + (0.6 + spread) ** ages) / 2
+    expected = np.rint(banded * 0.05 * alive * np.where(ages == 0, ratio, 1)).astype(int)
+    table = (np.full(6, banded), expected)
+    remark = simstudy.fit("recovery", table, bootstrap=0).remarks[-1]
+    assert all(words in remark for words in ("Birds that differ", "direct recovery rate", verdict))
+    warned = any(
+        "explains these data about as well" in note
+        for note in simstudy.fit("recovery", table, "frailty").notes
+    )
+    assert warned == (ratio > 1)
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_study_of_frailty_says_what_misleads_it(tmp_path):
+    run(INFERENCE_CASES / "direct-recovery.yaml", tmp_path, replicates=5, bootstrap=0)
+    assert (
+        "mistakes a high recovery rate in the year of banding"
+        in (tmp_path / "table.md").read_text()
+    )
