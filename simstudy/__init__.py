@@ -7,7 +7,7 @@ the package, like `simstudy --help`, is instant.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from simstudy.core.errors import InputError
+from simstudy.core.errors import FailedEstimatesError, InputError
 from simstudy.version import __version__
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "FailedEstimatesError",
     "InputError",
     "__version__",
     "catalogue",

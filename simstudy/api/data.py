@@ -14,7 +14,8 @@ from simstudy.api.reading import understood
 from simstudy.core import limits
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.schema import listed, number, whole
-from simstudy.files.output import csv_text, write_text
+from simstudy.files.inputs import guarding_inputs
+from simstudy.files.output import csv_text, require_writable, save
 from simstudy.fitting.fit import fit_reading
 from simstudy.fitting.request import DEFAULT_REPLICATES, Request
 from simstudy.fitting.result import Fit
@@ -32,6 +33,7 @@ check_c_hat = number(1, 1000, "a number from 1 up, or the word bootstrap")
 log = logging.getLogger("simstudy")
 
 
+@guarding_inputs()
 def fit(
     model: str,
     data: Any,
@@ -50,6 +52,7 @@ def fit(
     report: str | Path | None = None,
     jobs: int | None = None,
     progress: bool = True,
+    strict: bool = False,
     **options: Any,
 ) -> Fit:
     """Apply estimators to a data file, a shipped data set, a DataFrame, arrays, or what `read` gave.
@@ -60,7 +63,8 @@ def fit(
     of `contrasts`, such as "S[1968] > S[1964]", an estimate and a z test. `c_hat` is a number or
     "bootstrap", and `profile` asks for profile intervals. `check` simulates `replicates` data sets
     from each fit, by default 1000, for its bias and coverage. `plot` and `report` name files to write.
-    A file of many sites is fitted on `jobs` cores, by default all, with a `progress` bar.
+    A file of many sites is fitted on `jobs` cores, by default all, with a `progress` bar. With
+    `strict`, any failed estimate raises FailedEstimatesError.
     `options` say how to read the data, as the flags of `simstudy fit` do: `sheet`, `columns`,
     `year_start` and so on.
     """
@@ -91,9 +95,13 @@ def fit(
     for name, path, suffixes in (("plot", plot, PICTURES), ("report", report, (".html", ".htm"))):
         if path is not None:
             require_suffix(name, path, suffixes)
+    if plot is not None and found.advice.picture is None:
+        raise InputError(f"--plot: the {found.name} model has no plot of its data. Use --report.")
     read = understood(found, data, options)
+    require_writable(*(Path(path) for path in (plot, report) if path is not None))
     reading = read._reading
     fitted = fit_reading(found, reading, request, jobs, partial(progress_bar, shown=progress))
+    fitted = replace(fitted, notes=(*fitted._outcome.lead, *fitted.notes))
     for note in fitted.notes:
         log.warning("%s", note)
     fitted = replace(fitted, notes=(reading.summary, *reading.notes, *fitted.notes))
@@ -104,9 +112,12 @@ def fit(
             fit_page.write_plot(fitted, Path(plot))
         if report is not None:
             fit_page.write_page(fitted, read._name, Path(report))
+    if strict:
+        fitted._outcome.enforce(fitted)
     return fitted
 
 
+@guarding_inputs()
 def simulate(
     study: str | Path | Mapping[str, Any],
     trial: str | None = None,
@@ -132,13 +143,15 @@ def simulate(
     if name not in trials:
         cause = "is needed" if trial is None else f"{quoted(trial)} is not a trial of this study"
         raise InputError(f"--trial: {cause}. " + suggestion(trial or "", trials))
+    if out is not None:
+        require_suffix("out", out, (".csv", ".inp"))
+        require_writable(Path(out))
     chosen = trials[name]
     for note in chosen.scenario.notes() if chosen.scenario else ():
         log.warning("%s", note)
     data = chosen.replay(loaded.config.seed, which)[0]
     table = loaded.model.files.tabulate(data)
     if out is not None:
-        require_suffix("out", out, (".csv", ".inp"))
         as_mark = Path(out).suffix.lower() == ".inp"
-        write_text(Path(out), loaded.model.files.to_inp(data) if as_mark else csv_text(table))
+        save(Path(out), loaded.model.files.to_inp(data) if as_mark else csv_text(table))
     return table

@@ -14,19 +14,21 @@ from simstudy.api.arguments import checked
 from simstudy.core import limits
 from simstudy.core.errors import InputError
 from simstudy.core.schema import whole
-from simstudy.files.output import write_bytes, write_text
+from simstudy.files.inputs import guarding_inputs
+from simstudy.files.output import require_writable, write_bytes, write_text
 from simstudy.files.yaml import Document, read_yaml
 from simstudy.planning.advice import advise
 from simstudy.planning.loading import load_brief
 from simstudy.plugins.loading import Plugin
 from simstudy.reporting.design import report as design_report
-from simstudy.reporting.formats.blocks import Block, Figure
+from simstudy.reporting.formats.blocks import Block, Figure, Page
 from simstudy.reporting.formats.html import to_html
 from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.study import manifest
 
 FORMAT = 1
 ANSWER = "design.json"
+OUTPUTS = (ANSWER, "report.html", "table.md", "figures/curve.svg")
 
 log = logging.getLogger("simstudy")
 
@@ -56,6 +58,7 @@ class Design:
         return pd.json_normalize(self.answer["alternatives"])
 
 
+@guarding_inputs()
 def design(
     config: str | Path | Mapping[str, Any],
     out: str | Path | None = None,
@@ -83,6 +86,7 @@ def design(
             raise InputError(
                 f"{folder}: has a {taken} that is not a design's. Choose another folder with --out."
             )
+    require_writable(*(folder / name for name in OUTPUTS), *folder.glob("figures/*.svg"))
     for note in brief.notes:
         log.warning("%s", note)
     log.info("Searching by simulation...")
@@ -95,10 +99,22 @@ def design(
         **answer,
         "config": brief.config.model_dump(mode="json", exclude_defaults=True, fallback=str),
     }
+    found = Design(answer, folder, design_report.blocks(advice))
+    try:
+        _write(folder, stored, page)
+    except InputError:
+        log.warning("The answer could not be saved. %s", found)
+        raise
+    return found
+
+
+def _write(folder: Path, stored: Mapping[str, Any], page: Page) -> None:
+    replacing = (folder / ANSWER).exists()
     write_text(folder / ANSWER, json.dumps(stored, indent=1) + "\n")
     write_text(folder / "report.html", to_html(page))
     write_text(folder / "table.md", to_markdown(page))
     for figure in page.blocks:
         if isinstance(figure, Figure):
             write_bytes(folder / "figures" / f"{figure.name}.svg", figure.content)
-    return Design(answer, folder, design_report.blocks(advice))
+    if replacing:
+        log.warning("Replaced the earlier design in %s.", folder)

@@ -1,7 +1,6 @@
 """Reading a user's data, without fitting it."""
 
 import logging
-import os
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,13 +10,15 @@ from simstudy.api.arguments import require_suffix, source
 from simstudy.core.errors import InputError
 from simstudy.core.model import Model
 from simstudy.core.source import is_given
-from simstudy.files.output import csv_text, write_text
+from simstudy.files.inputs import guarding_inputs, inputs
+from simstudy.files.output import csv_text, require_writable, save
 from simstudy.fitting.reading import Read
 from simstudy.models import find_model
 
 log = logging.getLogger("simstudy")
 
 
+@guarding_inputs()
 def read(model: str, data: Any, *, out: str | Path | None = None, **options: Any) -> Read:
     """Read a data file, a shipped data set, a DataFrame or arrays, and say what was understood.
 
@@ -29,13 +30,9 @@ def read(model: str, data: Any, *, out: str | Path | None = None, **options: Any
     found = find_model(model)
     if out is not None:
         require_suffix("out", out, (".csv", ".inp"))
-        for given in (data, options.get("recoveries")):
-            if isinstance(given, str | Path) and _same_file(given, out):
-                raise InputError(
-                    f"--out: {out} is the file that is being read. Choose another name."
-                )
     result = understood(found, data, options)
     if out is not None:
+        require_writable(Path(out))
         _write(result, Path(out))
     return result
 
@@ -44,13 +41,13 @@ def understood(model: Model, data: Any, options: Mapping[str, Any]) -> Read:
     """The data as read, with its notes logged; or the data itself, if `read` gave it."""
     if isinstance(data, Read):
         reading = data._for(model, [name for name, value in options.items() if is_given(value)])
-        return Read(model, data._name, reading)
+        return Read(model, data._name, reading, inputs())
     origin = source(data, model.name, options)
     reading = model.files.read(origin)
     log.info("%s", reading.summary)
     for note in reading.notes:
         log.warning("%s", note)
-    return Read(model, origin.name, reading)
+    return Read(model, origin.name, reading, inputs())
 
 
 def plain_csv(result: Read) -> str:
@@ -67,17 +64,10 @@ def plain_csv(result: Read) -> str:
 def _write(result: Read, path: Path) -> None:
     datasets = result._reading.datasets
     if path.suffix.lower() == ".csv":
-        write_text(path, plain_csv(result))
+        save(path, plain_csv(result))
     elif len(datasets) > 1:
         raise InputError(
             "--out: a MARK file holds one site. Choose it with --only, or write a .csv."
         )
     else:
-        write_text(path, result._model.files.to_inp(result.data))
-
-
-def _same_file(one: str | Path, other: str | Path) -> bool:
-    try:
-        return os.path.samefile(one, other)  # noqa: PTH121
-    except OSError:
-        return False
+        save(path, result._model.files.to_inp(result.data))

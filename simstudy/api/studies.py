@@ -11,7 +11,8 @@ import pandas as pd
 from simstudy.api.arguments import checked
 from simstudy.core import limits
 from simstudy.core.schema import number, whole
-from simstudy.files.output import csv_text, write_text
+from simstudy.files.inputs import guarding_inputs
+from simstudy.files.output import csv_text, require_writable, write_text
 from simstudy.plugins.loading import Plugin
 from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.reporting.formats.progress import progress_bar
@@ -21,9 +22,10 @@ from simstudy.simulation.cluster import connected
 from simstudy.simulation.workers import Workers
 from simstudy.study import shipped
 from simstudy.study.config import Study, Until, load_study
-from simstudy.study.folder import claimed
+from simstudy.study.folder import claimed, require_reports_writable
 from simstudy.study.manifest import describe, write_manifest
 from simstudy.study.precision import next_size
+from simstudy.study.provenance import require_matching
 from simstudy.study.runner import run_study
 from simstudy.study.store import Store
 from simstudy.study.summary import Results, summarise
@@ -36,6 +38,7 @@ NEVER_RESAMPLED = (
 log = logging.getLogger("simstudy")
 
 
+@guarding_inputs()
 def run(
     study: str | Path | Mapping[str, Any],
     out: str | Path | None = None,
@@ -48,6 +51,7 @@ def run(
     scheduler: str | None = None,
     plugins: Plugin | Sequence[Plugin] = (),
     progress: bool = True,
+    strict: bool = False,
 ) -> Results:
     """Run a study, write its results folder, and return its tables.
 
@@ -55,7 +59,8 @@ def run(
     `out` defaults to results/<study>; replicates already stored there are reused. `replicates`,
     `bootstrap` and `seed` override the config. `jobs` defaults to every core. `mcse` adds replicates
     until each bias has that Monte Carlo SE. `scheduler` is a Dask scheduler's address. `plugins` are
-    your own estimators, as functions or Python files.
+    your own estimators, as functions or Python files. With `strict`, any failed estimate raises
+    FailedEstimatesError once the folder is written.
     """
     jobs = checked("jobs", None if jobs == -1 else jobs, whole(1, limits.JOBS))
     loaded = load_study(study, plugins, replicates=replicates, bootstrap=bootstrap, seed=seed)
@@ -82,6 +87,14 @@ def run(
                     "Stopped. What is done is kept in %s; the same command carries on.", folder
                 )
             raise
+    return _judged(results, strict)
+
+
+def _judged(results: Results, strict: bool) -> Results:
+    for sentence in results._outcome.lead:
+        log.warning("%s", sentence)
+    if strict:
+        results._outcome.enforce(results)
     return results
 
 
@@ -96,11 +109,13 @@ def _complete(study: Study, store: Store, workers: Workers, progress: bool) -> R
         write_manifest(store.folder, describe(study))
 
 
-def report(folder: str | Path) -> Results:
+def report(folder: str | Path, *, strict: bool = False) -> Results:
     """Write a results folder's tables and figures again, from its stored replicates."""
+    require_matching(Path(folder))
+    require_reports_writable(Path(folder))
     results = summarise(Path(folder))
     write_report(results)
-    return results
+    return _judged(results, strict)
 
 
 def reproduce(
@@ -111,11 +126,17 @@ def reproduce(
     The scoreboard and a copy of each study's table go to <out>/published.
     """
     root = RESULTS if out is None else Path(out)
-    audits = {}
+    pages = [f"{name.replace('/', '-')}.md" for name in shipped.studies()]
+    require_writable(
+        *(root / "published" / name for name in (*pages, "scoreboard.md", "scoreboard.csv"))
+    )
     for name in shipped.studies():
+        require_reports_writable(root / name)
+    audits = {}
+    for name, page in zip(shipped.studies(), pages, strict=True):
         results = run(name, root / name, jobs=jobs, progress=progress)
         table = (results.folder / "table.md").read_text("utf-8")
-        write_text(root / "published" / f"{name.replace('/', '-')}.md", table)
+        write_text(root / "published" / page, table)
         if results.audit is not None:
             audits[name] = results.audit
     scores = scoreboard.scores(audits)

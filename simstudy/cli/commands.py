@@ -9,7 +9,17 @@ import typer
 from typer import Argument, Option
 
 import simstudy
-from simstudy.cli.common import Jobs, Model, Plugins, Seed, Study, flag, show
+from simstudy.cli.common import (
+    Jobs,
+    Model,
+    Plugins,
+    Seed,
+    Strict,
+    Study,
+    flag,
+    show,
+    shown_if_failed,
+)
 from simstudy.cli.design import design
 from simstudy.cli.fit import fit
 from simstudy.cli.reading import read
@@ -81,11 +91,12 @@ def run(
     ] = None,
     scheduler: Annotated[str | None, flag("ADDRESS", "Run on this Dask scheduler.")] = None,
     plugin: Plugins = None,
+    strict: Strict = False,
 ) -> None:
     """Run a simulation study, and write its tables and report."""
     from simstudy.reporting.figures.painter import early_painter
 
-    with early_painter():
+    with shown_if_failed(_show_results), early_painter():
         results = simstudy.run(
             study,
             out,
@@ -96,14 +107,18 @@ def run(
             mcse=mcse,
             scheduler=scheduler,
             plugins=plugin or (),
+            strict=strict,
         )
     _show_results(results)
 
 
 @app.command()
-def report(folder: Annotated[Path, Argument(help="A folder that `run` wrote.")]) -> None:
+def report(
+    folder: Annotated[Path, Argument(help="A folder that `run` wrote.")], strict: Strict = False
+) -> None:
     """Write a study's tables and figures again, from its stored replicates."""
-    _show_results(simstudy.report(folder))
+    with shown_if_failed(_show_results):
+        _show_results(simstudy.report(folder, strict=strict))
 
 
 @app.command()

@@ -1,9 +1,13 @@
 """Arguments that several commands take, and printing."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+from simstudy.core.errors import FailedEstimatesError
 
 if TYPE_CHECKING:
     from simstudy.reporting.formats.blocks import Block
@@ -12,6 +16,7 @@ Study = Annotated[str, Argument(help="A config file, or a shipped study such as 
 Model = Annotated[str, Argument(help="recovery, removal, recapture or joint.")]
 Seed = Annotated[int | None, Option(help="Seed, in place of the config's.", metavar="S")]
 Jobs = Annotated[int | None, Option(help="Workers.  [default: every core]", metavar="J")]
+Strict = Annotated[bool, Option("--strict", help="Exit with 1 if any estimate fails.")]
 Plugins = Annotated[
     list[str] | None, Option("--plugin", help="A file of your own estimators.", metavar="FILE.py")
 ]
@@ -26,3 +31,13 @@ def show(blocks: "list[Block]") -> None:
 
 def flag(metavar: str, text: str, *names: str) -> Any:
     return Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+@contextmanager
+def shown_if_failed(show_result: Callable[[Any], None]) -> Iterator[None]:
+    """Under --strict, the results are still printed."""
+    try:
+        yield
+    except FailedEstimatesError as error:
+        show_result(error.result)
+        raise

@@ -2,14 +2,18 @@
 
 import logging
 import sys
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import simstudy
-from simstudy.cli.common import Jobs, Model, Plugins, flag, show
+from simstudy.cli.common import Jobs, Model, Plugins, Strict, flag, show, shown_if_failed
 from simstudy.cli.reading import File, Form, Format, with_reading_flags
+
+if TYPE_CHECKING:
+    from simstudy.fitting.result import Fit
 
 
 @with_reading_flags
@@ -49,31 +53,39 @@ def fit(
     ] = False,
     report: Annotated[Path | None, flag("FILE", "Write an HTML report.")] = None,
     plot: Annotated[Path | None, flag("FILE", "Draw the data: .svg, .png or .pdf.")] = None,
+    strict: Strict = False,
     **options: Any,
 ) -> None:
     """Estimate from your own data."""
+    printed = partial(_print, form, correlations)
+    with shown_if_failed(printed):
+        fitted = simstudy.fit(
+            model,
+            file,
+            estimator or (),
+            plugins=plugin or (),
+            bootstrap=bootstrap,
+            seed=seed,
+            jobs=jobs,
+            means=mean,
+            contrasts=contrast or (),
+            c_hat=c_hat,
+            profile=profile,
+            check=check,
+            replicates=replicates,
+            plot=plot,
+            report=report,
+            strict=strict,
+            **options,
+        )
+    printed(fitted)
+
+
+def _print(form: Format, correlations: bool, fitted: "Fit") -> None:
     from simstudy.files.output import csv_text
     from simstudy.reporting.fit.checks import verdicts
     from simstudy.reporting.fit.tables import on_screen, to_json
 
-    fitted = simstudy.fit(
-        model,
-        file,
-        estimator or (),
-        plugins=plugin or (),
-        bootstrap=bootstrap,
-        seed=seed,
-        jobs=jobs,
-        means=mean,
-        contrasts=contrast or (),
-        c_hat=c_hat,
-        profile=profile,
-        check=check,
-        replicates=replicates,
-        plot=plot,
-        report=report,
-        **options,
-    )
     if form is Format.TABLE:
         show(on_screen(fitted, correlations))
     else:

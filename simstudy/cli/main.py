@@ -8,7 +8,7 @@ import sys
 import textwrap
 
 from simstudy.cli.commands import app
-from simstudy.core.errors import InputError
+from simstudy.core.errors import FailedEstimatesError, InputError
 
 BAD_INPUT = 2
 
@@ -38,6 +38,9 @@ def main() -> None:
     except InputError as error:
         log.error("Error: %s", error)
         sys.exit(BAD_INPUT)
+    except FailedEstimatesError as error:
+        log.error("--strict: %s", error)
+        sys.exit(1)
     except MemoryError:
         log.error("Error: out of memory. Try fewer --jobs, or a smaller study.")
         sys.exit(1)

@@ -1,11 +1,21 @@
-"""The one error that bad input raises, and help in wording it."""
+"""The errors that users meet, and help in wording them."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the remedy."""
+
+
+class FailedEstimatesError(RuntimeError):
+    """Raised on request, with `strict`, once all is computed and written. `result` is what the
+    function would have returned."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 def quoted(value: object, longest: int = 60) -> str:

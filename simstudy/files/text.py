@@ -1,11 +1,14 @@
 """Bytes to text: the one place that opens and decodes a user's file."""
 
 import codecs
+import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from simstudy.core.errors import InputError, quoted
+from simstudy.files.inputs import note_input
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's, which it starts with
@@ -21,6 +24,7 @@ SAMPLE = 100_000
 
 def read_bytes(path: Path, most: int) -> bytes:
     """A file's content, refused at once if it has more than `most` bytes."""
+    note_input(path)
     try:
         with path.open("rb") as file:
             if path.stat().st_size > most:
@@ -29,11 +33,16 @@ def read_bytes(path: Path, most: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the name and folder.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a file.") from None
+        remedy = "Name a file."
+        if isinstance(error, PermissionError) and not os.path.isdir(path):  # noqa: PTH112
+            remedy = "If it is open in Excel or another program, close it there."
+        raise InputError(f"{path}: cannot be read ({error.strerror}). {remedy}") from None
 
 
 def read_stream(stream: BinaryIO, name: str, most: int) -> bytes:
     pieces, size = [], 0
+    with suppress(OSError):  # it may be a file, redirected
+        note_input(stream.fileno())
     while piece := stream.read(2**22):
         pieces.append(piece)
         if (size := size + len(piece)) > most:

@@ -9,6 +9,7 @@ import pandas as pd
 from simstudy.core.contracts import Reading, RowUse
 from simstudy.core.errors import InputError
 from simstudy.core.model import Model
+from simstudy.files.inputs import Mark, note_inputs
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,6 +19,7 @@ class Read:
     _model: Model
     _name: str
     _reading: Reading[Any]
+    _inputs: frozenset[Mark]
 
     def __repr__(self) -> str:
         return (
@@ -68,4 +70,5 @@ class Read:
             raise InputError(
                 f"{option}: the data has been read already. Give that to simstudy.read."
             )
+        note_inputs(self._inputs)
         return self._reading

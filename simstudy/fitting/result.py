@@ -9,11 +9,13 @@ import pandas as pd
 
 from simstudy.core.contracts import Reading
 from simstudy.core.estimates import Estimates
+from simstudy.core.failures import Outcome
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
 from simstudy.fitting.check import Checks
 from simstudy.fitting.request import Request
 
+NOTHING = "these data leave nothing to estimate"
 CORRELATION_COLUMNS = ["group", "estimator", "first", "second", "correlation"]
 
 
@@ -45,6 +47,12 @@ class Fit:
         """With `check`, each estimate's bias and coverage in data simulated from its fit. `mcse` is
         the coverage's Monte Carlo SE."""
         return self._checks.table.copy()
+
+    @property
+    def _outcome(self) -> Outcome:
+        failed = self.estimates["estimate"].isna()
+        causes = self.estimates["status"][failed].value_counts().to_dict()
+        return Outcome(causes or ({} if len(failed) else {NOTHING: 1}), bool(failed.all()))
 
     def covariance(self, estimator: str, group: str | None = None) -> pd.DataFrame:
         """An estimator's analytic sampling covariances; NaN where it has none. `group` names a site."""

@@ -17,6 +17,7 @@ from simstudy.core.contracts import Estimator, name_key
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.model import Model
 from simstudy.core.schema import listed
+from simstudy.files.inputs import note_input
 from simstudy.plugins.adapter import as_estimator
 
 Plugin = str | Path | Callable[[Any], Any]
@@ -89,6 +90,7 @@ def _from_file(path: Path, traced: bool) -> tuple[Estimator[Any], ...]:
 
 def _executed(path: Path) -> ModuleType:
     """As for a script, the modules beside the file can be imported."""
+    note_input(path)
     try:
         source = path.read_bytes()
     except OSError as error:

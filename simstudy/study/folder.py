@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from simstudy.core.errors import InputError, counted, quoted
 from simstudy.core.estimates import OK
-from simstudy.files.output import SCRATCH
+from simstudy.files.output import SCRATCH, require_writable
 from simstudy.simulation.loop import Work, simulated
 from simstudy.study.config import Study
 from simstudy.study.manifest import (
@@ -28,10 +28,11 @@ from simstudy.study.store import TEST, Store
 from simstudy.study.upgrade import corrected, set_aside
 
 LOCK = ".lock"
-OUTPUTS = (
-    *("replicates", "statistics", "figures", "table.md", "table.tex", "report.html"),
+REPORTS = (
+    *("table.md", "table.tex", "report.html"),
     *("summary.csv", "statistics.csv", "diagnostics.csv", "audit.csv"),
 )
+OUTPUTS = ("replicates", "statistics", "figures", *REPORTS)
 
 log = logging.getLogger("simstudy")
 
@@ -41,6 +42,7 @@ def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
     """The folder's store, with damaged files gone, for as long as this run lives."""
     if not os.path.exists(folder / LOCK):  # noqa: PTH110 - so that a folder which is refused gains nothing
         _refuse_other_study(folder, manifest)
+    require_reports_writable(folder)
     with _locked(folder):
         _refuse_other_study(folder, manifest)
         store = Store(folder)
@@ -56,6 +58,11 @@ def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
         set_aside(store, outdated)
         write_manifest(folder, manifest)
         yield store
+
+
+def require_reports_writable(folder: Path) -> None:
+    figures = (folder / "figures" / f"{name}.svg" for name in ("audit", "performance"))
+    require_writable(*(folder / name for name in (FILE, *REPORTS)), *figures)
 
 
 @contextmanager

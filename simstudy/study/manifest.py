@@ -4,10 +4,11 @@ import json
 import platform
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError
 
+from simstudy.core import limits
 from simstudy.core.errors import InputError
 from simstudy.files.output import write_bytes
 from simstudy.inference import hypotheses
@@ -45,10 +46,10 @@ class ResolvedConfig(Stored):
     model: str
     title: str
     description: str
-    replicates: int
+    replicates: PositiveInt
     bootstrap: int
     estimators: dict[str, StoredEstimator]
-    trials: dict[str, dict[str, Any]]
+    trials: Annotated[dict[str, dict[str, Any]], Field(min_length=1)]
     table: Layout | None
     published: Published | None
     derived: tuple[str, ...] = ()
@@ -68,7 +69,7 @@ class ResolvedConfig(Stored):
 class Manifest(Stored):
     format: int
     study: str
-    seed: int
+    seed: Annotated[int, Field(ge=0, le=limits.SEED)]
     config: ResolvedConfig
     model_version: int
     occasion: str

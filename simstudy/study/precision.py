@@ -19,10 +19,19 @@ def next_size(results: Results, until: Until) -> int | None:
     It rests on the summary alone, so a resumed run takes the same steps and stops at the same place.
     """
     summary, replicates = results.summary, results.manifest.config.replicates
+    if results._outcome.total:
+        return None
     rows = summary[summary["measure"] == until.measure]
     rows = rows[rows["parameter"] == until.parameter] if until.parameter else rows
     worst = rows["mcse"].max()
-    if math.isnan(worst) and replicates > 1:
+    if len(rows) and not rows["used"].any():
+        log.warning(
+            "No more replicates were added, as none has a %s of %s.",
+            until.measure,
+            until.parameter or "anything",
+        )
+        return None
+    if rows.empty:
         raise InputError(
             f"until: this study has no {until.measure} of {until.parameter or 'anything'} with a "
             "Monte Carlo SE. Name another measure or parameter."
@@ -37,5 +46,9 @@ def next_size(results: Results, until: Until) -> int | None:
             *(f"{replicates:,}", worst, until.mcse),
         )
         return None
-    growth = min(LARGEST_GROWTH, MARGIN * (worst / until.mcse) ** 2)
+    growth = (
+        LARGEST_GROWTH
+        if math.isnan(worst)
+        else min(LARGEST_GROWTH, MARGIN * (worst / until.mcse) ** 2)
+    )
     return min(math.ceil(replicates * growth), until.at_most)

@@ -66,7 +66,7 @@ def _chunk(with_tables: bool, work: Work, blocks: Iterator[Simulated]) -> Chunk:
     for block in blocks:
         for name, table in tables(work, block).items():
             parts[name].append(table)
-    files = {name: encoded(own) for name, own in parts.items()}
+    files = {name: encoded(own, work.seed) for name, own in parts.items()}
     return Chunk(work.trial, work.replicates, files, parts if with_tables else {})
 
 

@@ -18,10 +18,11 @@ from simstudy.core.errors import InputError
 from simstudy.files.output import write_bytes
 from simstudy.study.published.printed import STATISTICS
 
-FILE_NAME = re.compile(r"(.+)\.(\d+)-(\d+)\.([0-9a-f]{8})\.parquet")
+FILE_NAME = re.compile(r"([^.].*)\.(\d+)-(\d+)\.([0-9a-f]{8})\.parquet")  # not macOS's ._NAME
 TEST = "the test "
 """Begins the name under which a test is stored, in an estimator's place."""
 FOLDERS = ("replicates", "statistics", "tests")
+SEED = b"seed"  # in a file's metadata
 TEXT_COLUMNS = ["parameter", "status", "resample_failures", "notes"]
 
 
@@ -83,6 +84,21 @@ class Store:
     def has(self, trial: str, estimator: str) -> bool:
         return bool(self._spans[self._stem(trial, estimator)])
 
+    def last(self, trial: str, estimator: str) -> int:
+        """The highest replicate stored; 0 if there is none."""
+        return max((span.last for span in self._spans[self._stem(trial, estimator)]), default=0)
+
+    def seeds(self) -> set[int | None]:
+        """Those that the files record, with None for files that record none or cannot be read."""
+        found: set[int | None] = set()
+        for stem, spans in self._spans.items():
+            for span in spans:
+                try:
+                    found.add(int((pq.read_metadata(_path(stem, span)).metadata or {})[SEED]))
+                except (OSError, KeyError, ValueError):
+                    found.add(None)
+        return found
+
     def holds(self, trial: str, estimator: str, replicate: int) -> bool:
         return _holds(self._spans[self._stem(trial, estimator)], replicate)
 
@@ -123,22 +139,24 @@ class Store:
         return self.folder / kind / "-".join([*words, digest])
 
 
-def encoded(tables: list[pa.Table]) -> pa.Buffer:
+def encoded(tables: list[pa.Table], seed: int) -> pa.Buffer:
     """The content of a file. Workers make it, so that the process that stores has little to do."""
     table = pa.concat_tables(tables).unify_dictionaries()
     buffer, coded = pa.BufferOutputStream(), ["trial", "estimator", "index", *TEXT_COLUMNS]
     if "truth" in table.column_names:  # which seldom varies, if all animals are alike
         coded += ["truth"] if _repeats(table["truth"]) else []
-    pq.write_table(
-        table,
+    with pq.ParquetWriter(
         buffer,
+        table.schema,
         use_dictionary=coded,
         column_encoding=dict.fromkeys(["replicate", "failed_resamples"], "DELTA_BINARY_PACKED"),
         store_schema=False,  # so that text reads back as text
         write_statistics=False,
         write_batch_size=2**16,
         compression="none",  # the numbers are noise, and the text is dictionary-coded
-    )
+    ) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({SEED: str(seed)})
     return buffer.getvalue()
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from simstudy.core.errors import InputError, quoted
+from simstudy.core.failures import Outcome
 from simstudy.simulation.workers import Workers
 from simstudy.study.manifest import Manifest, ResolvedConfig, read_manifest
 from simstudy.study.published.audit import audit
@@ -37,6 +38,14 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: see .summary, .statistics, .diagnostics and .audit>"
+
+    @property
+    def _outcome(self) -> Outcome:
+        failed = self.diagnostics[self.diagnostics["kind"] == "failed"]
+        causes = failed.groupby("reason", sort=False)["count"].sum().to_dict()
+        return Outcome(
+            causes, bool(causes) and not self.summary.query("measure == 'mean'")["used"].any()
+        )
 
 
 def summarise(

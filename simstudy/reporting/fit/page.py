@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from simstudy.core.errors import InputError
 from simstudy.core.estimates import CONFOUNDED, Parameter
-from simstudy.files.output import write_bytes, write_text
+from simstudy.files.output import save
 from simstudy.fitting.result import Fit
 from simstudy.likelihood.goodness import residuals
 from simstudy.reporting.figures import charts, estimates
@@ -21,15 +20,11 @@ MOST_POINTS = 600
 
 
 def write_plot(fit: Fit, path: Path) -> None:
-    if fit._model.advice.picture is None:
-        raise InputError(
-            f"--plot: the {fit._model.name} model has no plot of its data. Use --report."
-        )
-    write_bytes(path, next(_pictures(fit, path.suffix.lower()[1:])).content)
+    save(path, next(_pictures(fit, path.suffix.lower()[1:])).content)
 
 
 def write_page(fit: Fit, name: str, path: Path) -> None:
-    summary, *notes = fit.notes
+    summary, *notes = (note for note in fit.notes if note not in fit._outcome.lead)
     shown = fit_tables.shown_estimators(fit)
     rest = [
         replace(fit_tables.estimates_table(fit, [other], f"Estimates of {other}"), folded=True)
@@ -37,6 +32,7 @@ def write_page(fit: Fit, name: str, path: Path) -> None:
         if other not in shown
     ]
     blocks: list[Block] = [
+        *fit._outcome.lead,
         summary,
         *fit_tables.findings(fit),
         *_pictures(fit),
@@ -49,7 +45,7 @@ def write_page(fit: Fit, name: str, path: Path) -> None:
         *rest,
         *notes,
     ]
-    write_text(path, to_html(Page(f"Estimates from {name}", blocks)))
+    save(path, to_html(Page(f"Estimates from {name}", blocks)))
 
 
 def _pictures(fit: Fit, form: str = "svg") -> Iterator[Figure]:

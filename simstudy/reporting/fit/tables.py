@@ -40,7 +40,11 @@ def to_json(fit: Fit, correlations: bool = False) -> str:
 def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:
     estimates, shown = fit.estimates, shown_estimators(fit)
     crowded = estimates["group"].nunique() > 2 and len(shown) > 3 and len(fit._reading.datasets) > 1
-    blocks: list[Block] = [*findings(fit), _matrix(fit) if crowded else estimates_table(fit, shown)]
+    blocks: list[Block] = [
+        *fit._outcome.lead,
+        *findings(fit),
+        _matrix(fit) if crowded else estimates_table(fit, shown),
+    ]
     if len(shown) < estimates["estimator"].nunique():
         blocks.append(
             "For the other estimators' estimates, name them with -e, or give --report or --format csv."

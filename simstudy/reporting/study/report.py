@@ -36,7 +36,11 @@ def write_report(results: Results) -> None:
     if results.audit is not None:
         write_text(folder / "audit.csv", csv_text(results.audit[audit.COLUMNS]))
     cases = by_parameter(audit.lookup(results.summary))
-    title, lead, tables = manifest.config.title, introduction(manifest), _tables(results, cases)
+    title, lead, tables = (
+        manifest.config.title,
+        [*results._outcome.lead, *introduction(manifest)],
+        _tables(results, cases),
+    )
     diagnostics = diagnostics_block(results)
     plain = (
         []
@@ -67,7 +71,13 @@ def write_report(results: Results) -> None:
 def on_screen(results: Results) -> list[Block]:
     tables = _tables(results, by_parameter(audit.lookup(results.summary)))
     lead = introduction(results.manifest)
-    return [results.manifest.config.title, *lead, *tables, diagnostics_block(results)]
+    return [
+        *results._outcome.lead,
+        results.manifest.config.title,
+        *lead,
+        *tables,
+        diagnostics_block(results),
+    ]
 
 
 def introduction(manifest: Manifest) -> list[str]:
