@@ -15,7 +15,7 @@ from typing import Any
 import joblib
 
 from simstudy.core.errors import InputError
-from simstudy.numerics.compile import PACKAGE
+from simstudy.numerics.cache import PACKAGE
 
 LIBRARIES = (
     sysconfig.get_path("stdlib"),
