@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from simstudy.core.errors import InputError
 
@@ -74,13 +74,13 @@ class Cluster:
                 return
             for future in self._finished(running):
                 running.remove(future)
-                theirs, result = self._ask(self.client.gather, future)
+                theirs, succeeded, result = self._ask(self.client.gather, future)
                 for name in (name for name in ours if ours[name] != theirs[name]):
                     raise InputError(
                         f"--scheduler: version mismatch: {name} is {theirs[name]} on a worker, and "
                         f"{ours[name]} here. {SAME}"
                     )
-                yield pickle.loads(result)
+                yield pickle.loads(result) if succeeded else _raise_again(result)
 
     def _finished(self, running: list[Any]) -> list[Any]:
         deadline = time.monotonic() + 1
@@ -108,6 +108,23 @@ class Cluster:
             ) from None
 
 
+def _raise_again(report: bytes) -> NoReturn:
+    """A task's exception, which came back as data so that it cannot be taken for one of Dask's own."""
+    machine, trace, pickled = pickle.loads(report)
+    try:
+        error = pickle.loads(pickled)
+    except Exception:
+        error = RuntimeError(trace.splitlines()[-1])
+    if isinstance(error, ImportError):
+        raise InputError(f"--scheduler: a worker on {machine} lacks a module ({error}). {SAME}")
+    if isinstance(error, OSError):
+        raise InputError(
+            f"--scheduler: a task failed on the worker on {machine} ({error}). Check that machine."
+        )
+    error.add_note(f"It was raised on a worker on {machine}:\n{trace}")
+    raise error
+
+
 @contextmanager
 def connected(address: str) -> Iterator[Cluster]:
     try:
@@ -115,7 +132,7 @@ def connected(address: str) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler: needs Dask. Install simstudy with its cluster extra: pip install '.[cluster]'"
+            '--scheduler: needs Dask. Install simstudy with its cluster extra: pip install ".[cluster]"'
         ) from None
     patience = dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     with _quiet():
@@ -154,7 +171,8 @@ def _quiet() -> Iterator[None]:
 
 
 def _remote_functions() -> tuple[Callable[[], dict[str, str]], Callable[..., Any]]:
-    """Being nested, these are sent whole, and so run even where simstudy is missing or different."""
+    """Being nested, these are sent whole, and so run even where simstudy is missing or different. They
+    must name nothing of ours, or the scheduler and the workers would need it to receive them."""
 
     def environment() -> dict[str, str]:
         import hashlib
@@ -170,18 +188,29 @@ def _remote_functions() -> tuple[Callable[[], dict[str, str]], Callable[..., Any
                 continue
             found[name] = getattr(module, "__version__", "unknown")
             if name == "simstudy":
-                files = sorted(pathlib.Path(module.__path__[0]).rglob("*.py"))
+                files = sorted(pathlib.Path(module.__path__[0]).rglob("[!.]*.py"))
                 source = "".join(file.read_text("utf-8") for file in files)
                 found[name] += f" (source {hashlib.sha256(source.encode()).hexdigest()[:8]})"
         return found
 
-    def guarded(expected: dict[str, str], work: bytes) -> tuple[dict[str, str], bytes]:
+    def guarded(expected: dict[str, str], work: bytes) -> tuple[dict[str, str], bool, bytes]:
+        import socket
+        import traceback
+
         if (found := environment()) != expected:
-            return found, b""
+            return found, False, b""
         try:
             function, task = pickle.loads(work)
-        except ImportError as error:
-            raise InputError(f"--scheduler: a worker lacks a module ({error}). {SAME}") from None
-        return found, pickle.dumps(function(*task))
+            return found, True, pickle.dumps(function(*task))
+        except Exception as error:
+            try:
+                pickled = pickle.dumps(error)
+            except Exception:
+                pickled = b""
+            return (
+                found,
+                False,
+                pickle.dumps((socket.gethostname(), traceback.format_exc(), pickled)),
+            )
 
     return environment, guarded

@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +21,7 @@ from helpers import (
     started,
     wait_until,
 )
+from simstudy.simulation.cluster import connected
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -28,12 +30,14 @@ LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.
 
 
 @contextmanager
-def cluster(folder, workers=2, **variables):
+def cluster(folder, workers=2, of_scheduler=None, **variables):
     (home := folder / "elsewhere").mkdir()
     options = {"cwd": home, "stderr": subprocess.DEVNULL}
     with ExitStack() as stack:
         arguments = ("scheduler", *LOCAL, "--port", 0, "--scheduler-file", home / "file.json")
-        scheduler = stack.enter_context(started("-m", "dask", *arguments, **options))
+        scheduler = stack.enter_context(
+            started("-m", "dask", *arguments, env=os.environ | (of_scheduler or {}), **options)
+        )
         wait_until(lambda: (home / "file.json").exists() and (home / "file.json").stat().st_size)
         address = json.loads((home / "file.json").read_text())["address"]
         arguments = ("worker", address, *LOCAL, "--nthreads", 1, "--no-nanny")
@@ -115,3 +119,36 @@ def test_an_unreachable_scheduler(tmp_path):
     assert done.returncode == 2
     assert f"cannot reach a Dask scheduler at {address}" in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def without_simstudy(folder):
+    (folder / "hidden").mkdir()
+    saved(folder / "hidden", "import sys\nsys.modules['simstudy'] = None", "sitecustomize.py")
+    return {"PYTHONPATH": str(folder / "hidden")}
+
+
+def test_a_worker_without_simstudy_is_named_and_lives(tmp_path):
+    with cluster(tmp_path, 1, **without_simstudy(tmp_path)) as (address, _, (worker,)):
+        with pytest.raises(simstudy.InputError, match="simstudy is not installed on a worker"):
+            run(small_study(), tmp_path / "out", scheduler=address)
+        assert worker.poll() is None
+
+
+def test_the_scheduler_needs_no_simstudy_and_a_tasks_error_is_its_own(tmp_path):
+    def unreadable():
+        return Path("no such file").read_text()
+
+    def refused():
+        raise simstudy.InputError("as it would be here")
+
+    with cluster(tmp_path, 1, of_scheduler=without_simstudy(tmp_path)) as (address, _, _):
+        run(small_study(), tmp_path / "out", scheduler=address)
+        with connected(address) as reached:
+            for task, words in (
+                (unreadable, "a task failed on the worker.*no such file"),
+                (refused, "^as it would be here"),
+            ):
+                with pytest.raises(simstudy.InputError, match=words):
+                    list(reached.in_parallel(task, [()]))
+    run(small_study(), tmp_path / "whole")
+    assert_same_results(tmp_path / "out", tmp_path / "whole")
