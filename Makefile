@@ -1,30 +1,39 @@
 .DEFAULT_GOAL := help
-PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+EXE := .exe
+else
+PYTHON ?= python3
+SCRIPTS := bin
+endif
+BIN := $(VENV)/$(SCRIPTS)
+LOWEST := .venv-lowest
+UV := $(BIN)/python -m uv
 READY := $(VENV)/.ready
 DEV_READY := $(VENV)/.dev-ready
 RUN := $(BIN)/simstudy run
 
-.PHONY: help test lint format bench reproduce clean
+.PHONY: help test test-lowest wheels uv lint format bench reproduce clean
 .PHONY: table2 table3 table4 table5 table6 table5-a05 table6-a05 table8 table9 table10
 .PHONY: chao chao-table3 chao-table5-effort-a chao-table5-effort-b
-.PHONY: chu-table2b chu-table3 section8-4 section8-6 chu-lin-coverage combining design own-estimator frailty
+.PHONY: chu-table2b chu-table3 section8-4 section8-6 chu-lin-coverage combining design own-estimator frailty calibration
 
 help: ## List these targets. Pass options to a study with ARGS="--replicates 100 --out DIR".
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "  %-22s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
-$(BIN)/python:
+$(BIN)/python$(EXE):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"simstudy needs Python 3.11 or later: try make PYTHON=python3.12")'
-	$(PYTHON) -m venv $(VENV) || { rm -f $(BIN)/python; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
-$(READY): pyproject.toml | $(BIN)/python
+$(READY): pyproject.toml | $(BIN)/python$(EXE)
 	@echo "Installing simstudy and its libraries into $(VENV); this happens once." >&2
 	@$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(DEV_READY): pyproject.toml | $(BIN)/python
+$(DEV_READY): pyproject.toml | $(BIN)/python$(EXE)
 	@echo "Installing simstudy and its test tools into $(VENV); this happens once." >&2
 	@$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@ $(READY)
@@ -75,6 +84,9 @@ combining: $(READY) ## Experiment: when it pays to combine recaptures and recove
 frailty: $(READY) ## Experiment: our own estimator against the paper's two. Some minutes.
 	@$(BIN)/python experiments/$@/compare.py
 
+calibration: $(READY) ## Coverage of every interval and size of every test. About an hour; it resumes.
+	@$(BIN)/python experiments/$@/scoreboard.py
+
 own-estimator: $(READY) ## The example of a plug-in.
 	@$(RUN) experiments/$@/study.yaml --plugin experiments/$@/plugin.py --out results/experiments/$@
 
@@ -85,6 +97,19 @@ design: $(READY) ## The three worked designs in experiments/designs.
 
 test: $(DEV_READY) ## Run the tests.
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 $(ARGS)
+
+test-lowest: uv ## Run the tests with the lowest version of each library that pyproject.toml allows.
+	$(UV) venv --quiet --clear --python $(BIN)/python$(EXE) $(LOWEST)
+	$(UV) pip compile --quiet pyproject.toml --extra cluster --resolution lowest-direct \
+		--python $(LOWEST) --output-file $(LOWEST)/lowest.txt
+	$(UV) pip install --quiet --python $(LOWEST) --constraints $(LOWEST)/lowest.txt --editable '.[dev]'
+	$(LOWEST)/$(SCRIPTS)/pytest --quiet --numprocesses auto --maxprocesses 4 $(ARGS)
+
+wheels: uv ## Check that every library has a wheel for Windows, both kinds of Mac, and Linux.
+	@$(BIN)/python .ci/wheels.py
+
+uv: | $(BIN)/python$(EXE)
+	@$(BIN)/python -m pip install --quiet uv
 
 lint: $(DEV_READY) ## Check style, types and import rules.
 	$(BIN)/ruff check .
@@ -100,4 +125,4 @@ bench: $(DEV_READY) ## Measure speed and memory against plain NumPy and SciPy.
 	@$(BIN)/python -m benchmarks $(ARGS)
 
 clean: ## Delete the stored runs of the shipped studies, so that they are computed again.
-	rm -rf $(patsubst configs/%,results/%,$(wildcard configs/*/)) results/experiments
+	rm -rf $(patsubst configs/%,results/%,$(wildcard configs/*/)) results/experiments results/calibration

@@ -1,7 +1,6 @@
 """Designing a new study."""
 
 import hashlib
-import json
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from simstudy.core import limits
 from simstudy.core.errors import InputError
 from simstudy.core.schema import whole
 from simstudy.files.inputs import guarding_inputs
-from simstudy.files.output import require_writable, write_bytes, write_text
+from simstudy.files.output import json_text, require_writable, write_bytes, write_text
 from simstudy.files.yaml import Document, read_yaml
 from simstudy.planning.advice import advise
 from simstudy.planning.loading import load_brief
@@ -110,7 +109,7 @@ def design(
 
 def _write(folder: Path, stored: Mapping[str, Any], page: Page) -> None:
     replacing = (folder / ANSWER).exists()
-    write_text(folder / ANSWER, json.dumps(stored, indent=1) + "\n")
+    write_text(folder / ANSWER, json_text(stored))
     write_text(folder / "report.html", to_html(page))
     write_text(folder / "table.md", to_markdown(page))
     for figure in page.blocks:

@@ -1,7 +1,6 @@
 """Reading a user's data, without fitting it."""
 
 import logging
-import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from simstudy.api.arguments import require_suffix, source
 from simstudy.core.errors import InputError
 from simstudy.core.model import Model
+from simstudy.core.shell import command_line
 from simstudy.core.source import is_given
 from simstudy.files.inputs import guarding_inputs, inputs
 from simstudy.files.output import csv_text, require_writable, save
@@ -56,7 +56,7 @@ def plain_csv(result: Read) -> str:
     if flags := files.csv_flags(next(iter(datasets.values()))):
         log.warning(
             "CSV has no place for all of this. To read it back the same, give: %s",
-            shlex.join(flags),
+            command_line(flags),
         )
     return csv_text(result.table)
 

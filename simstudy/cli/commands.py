@@ -1,7 +1,6 @@
 """The commands. Each calls the function of the same name in `simstudy`, and prints."""
 
 import logging
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,6 +15,7 @@ from simstudy.cli.common import (
     Seed,
     Strict,
     Study,
+    emit,
     flag,
     show,
     shown_if_failed,
@@ -71,7 +71,7 @@ def catalogue() -> None:
 @app.command()
 def new(model: Model) -> None:
     """Print a commented config to start a study from."""
-    sys.stdout.write(simstudy.new(model))
+    emit(simstudy.new(model))
 
 
 @app.command()
@@ -148,7 +148,7 @@ def simulate(
 
     table = simstudy.simulate(study, trial, replicate, seed=seed, out=out)
     if out is None:
-        sys.stdout.write(csv_text(table))
+        emit(csv_text(table))
 
 
 app.command()(read)

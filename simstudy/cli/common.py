@@ -1,5 +1,6 @@
 """Arguments that several commands take, and printing."""
 
+import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -26,6 +27,14 @@ def show(blocks: "list[Block]") -> None:
     from simstudy.reporting.formats.terminal import to_terminal
 
     sys.stdout.write(to_terminal(blocks))
+    sys.stdout.flush()
+
+
+def emit(text: str) -> None:
+    """Print the content of a file. If it is redirected it is UTF-8, whatever the console's code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
     sys.stdout.flush()
 
 

@@ -1,6 +1,5 @@
 """The `design` command."""
 
-import json
 import logging
 from enum import StrEnum
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import simstudy
-from simstudy.cli.common import Jobs, Plugins, flag, show
+from simstudy.cli.common import Jobs, Plugins, emit, flag, show
 from simstudy.core.errors import InputError
 
 
@@ -41,6 +40,7 @@ def design(
     plugin: Plugins = None,
 ) -> None:
     """Find how many birds, years or passes a new study needs."""
+    from simstudy.files.output import json_text
     from simstudy.reporting.figures.painter import early_painter
 
     flags = {
@@ -61,7 +61,7 @@ def design(
     with early_painter():
         found = simstudy.design(config, out, jobs=jobs, plugins=plugin or ())
     if form is Format.JSON:
-        print(json.dumps(found.answer, indent=1))
+        emit(json_text(found.answer))
     else:
         show(found._blocks)
     logging.getLogger("simstudy").info("The report is %s.", found.folder / "report.html")

@@ -1,7 +1,6 @@
 """The `fit` command."""
 
 import logging
-import sys
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 import simstudy
-from simstudy.cli.common import Jobs, Model, Plugins, Strict, flag, show, shown_if_failed
+from simstudy.cli.common import Jobs, Model, Plugins, Strict, emit, flag, show, shown_if_failed
 from simstudy.cli.reading import File, Form, Format, with_reading_flags
 
 if TYPE_CHECKING:
@@ -38,7 +37,7 @@ def fit(
         bool, Option("--mean", help="Add arithmetic and geometric mean survival.")
     ] = False,
     contrast: Annotated[
-        list[str] | None, flag("TEXT", "Estimate and test, as in 'S[1968] > S[1964]'.")
+        list[str] | None, flag("TEXT", 'Estimate and test, as in "S[1968] > S[1964]".')
     ] = None,
     c_hat: Annotated[str | None, flag("C", "Overdispersion: a number, or bootstrap.")] = None,
     profile: Annotated[
@@ -91,6 +90,4 @@ def _print(form: Format, correlations: bool, fitted: "Fit") -> None:
     else:
         for sentence in verdicts(fitted, fitted.checks["estimator"].unique()):
             logging.getLogger("simstudy").warning("%s", sentence)
-        sys.stdout.write(
-            to_json(fitted, correlations) if form is Format.JSON else csv_text(fitted.estimates)
-        )
+        emit(to_json(fitted, correlations) if form is Format.JSON else csv_text(fitted.estimates))

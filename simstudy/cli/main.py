@@ -9,6 +9,7 @@ import textwrap
 
 from simstudy.cli.commands import app
 from simstudy.core.errors import FailedEstimatesError, InputError
+from simstudy.core.shell import without_kept_quotes
 
 BAD_INPUT = 2
 
@@ -34,7 +35,7 @@ def main() -> None:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        app(prog_name="simstudy")
+        app([without_kept_quotes(word) for word in sys.argv[1:]], prog_name="simstudy")
     except InputError as error:
         log.error("Error: %s", error)
         sys.exit(BAD_INPUT)

@@ -1,7 +1,6 @@
 """The `read` command, and the flags for reading data that `fit` shares."""
 
 import inspect
-import sys
 from collections.abc import Callable
 from enum import StrEnum
 from functools import wraps
@@ -11,7 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import simstudy
-from simstudy.cli.common import Model, flag, show
+from simstudy.cli.common import Model, emit, flag, show
 from simstudy.core.errors import InputError, quoted
 
 
@@ -30,7 +29,7 @@ FLAGS: dict[str, tuple[Any, str, str]] = {
     "where": (
         Repeated,
         "CONDITION",
-        "Keep these rows, as in 'month=9..12,1..2' or 'sex!=U'; repeat for more.",
+        'Keep these rows, as in "month=9..12,1..2" or "sex!=U"; repeat for more.',
     ),
     "ignore": (Repeated, "COLUMN", "Leave out a column; repeat for more."),
     "sheet": (str, "NAME", "A workbook's sheet, by name or number."),
@@ -94,7 +93,7 @@ def read(
     if form is Format.TABLE:
         show(on_screen(result))
     else:
-        sys.stdout.write(to_json(result) if form is Format.JSON else plain_csv(result))
+        emit(to_json(result) if form is Format.JSON else plain_csv(result))
 
 
 def _role_and_name(given: str) -> tuple[str, str]:

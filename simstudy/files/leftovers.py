@@ -1,13 +1,13 @@
 """The columns that a layout has no use for: those that could change the answer stop the reading."""
 
 import re
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
 
 from simstudy.core.contracts import ColumnUse, RowUse
 from simstudy.core.errors import InputError, listing, quoted
+from simstudy.core.shell import argument
 from simstudy.files.cell_errors import BROKEN
 from simstudy.files.dates import MONTHS
 from simstudy.files.headers import find_named, words
@@ -62,7 +62,7 @@ def settle(table: Table) -> None:
 
 
 def flag_for(table: Table, column: int, role: str) -> str:
-    return "--column " + shlex.quote(f"{role}={table.title(column)}")
+    return "--column " + argument(f"{role}={table.title(column)}")
 
 
 def counts(table: Table, column: int, role: str = "count") -> str | None:
@@ -135,7 +135,7 @@ def _require_harmless(table: Table, column: int) -> None:
             title = table.title(column)
             raise InputError(
                 f"{table.name}: the column {quoted(title)} {fear}. To leave it out, give --ignore "
-                f"{shlex.quote(title)}."
+                f"{argument(title)}."
             )
 
 

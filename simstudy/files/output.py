@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and CSV that is safe to open in a spreadsheet."""
 
 import errno
+import json
 import logging
 import os
 import threading
@@ -90,12 +91,16 @@ def unwritable(path: Path, error: OSError) -> InputError:
 def _refuse_input(path: Path) -> None:
     if is_input(path):
         raise InputError(
-            f"{path}: is a file that is being read, and the output would replace it. Choose another name."
+            f"{path}: is the file that is being read, and the output would replace it. Choose another name."
         )
 
 
 def _scratch(folder: Path) -> Path:
     return folder / SCRATCH.replace("*", f"{os.getpid()}-{threading.get_ident()}")
+
+
+def json_text(content: object) -> str:
+    return json.dumps(content, indent=1, ensure_ascii=False) + "\n"
 
 
 def csv_text(table: "pd.DataFrame") -> str:

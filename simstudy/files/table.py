@@ -98,7 +98,7 @@ class Table:
         if len(found) > 1 and self.header[found[0]].lower() == self.header[found[1]].lower():
             raise InputError(
                 f"{self.name}: has two columns called {quoted(self.header[found[0]])}. Remove one, "
-                f"or choose by position, as in --column '{role}=#{found[0] + 1}'."
+                f'or choose by position, as in --column "{role}=#{found[0] + 1}".'
             )
         return found[0] if found else None
 

@@ -19,6 +19,7 @@ MARKS = (
 )
 WESTERN = "cp1252"
 CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+QUOTATION = "\u201c\u201d\u2018\u2019\u201e\u00ab\u00bb\u2026"
 SAMPLE = 100_000
 
 
@@ -96,12 +97,26 @@ def _evident_encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """Western, unless whole words are outside ASCII: short texts tell Latin pages apart poorly."""
+    """Western, unless the text speaks against it: short texts tell code pages apart poorly."""
     start = content[:SAMPLE]
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", start):
+    words = re.findall(rb"[A-Za-z]*+[\x80-\xff][@-~\x80-\xff]*", start)
+    if not any(map(_not_western, set(words))):
         return WESTERN
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][@-~\x80-\xff]*", start))
-    best = from_bytes(words, cp_isolation=CODE_PAGES, threshold=0.5).best()
+    best = from_bytes(b" ".join(words), cp_isolation=CODE_PAGES, threshold=0.5).best()
     return best.encoding if best else WESTERN
+
+
+def _not_western(word: bytes) -> bool:
+    """Three bytes in a row beyond ASCII are a sign of another script, unless they make a likely word."""
+    text = word.decode(WESTERN, errors="replace")
+    parts = re.split("[\u2013\u2014\u2019\u00a0]", text.strip(QUOTATION))
+    crowded = re.search(rb"[\x80-\xff]{3}", word) and not all(map(_likely, filter(None, parts)))
+    return bool(crowded) or "\ufffd" in text
+
+
+def _likely(word: str) -> bool:
+    """Letters alone, in a usual case, of which some are plain or all are Nordic vowels."""
+    spelled = word.isalpha() and word in (word.lower(), word.upper(), word.capitalize())
+    return spelled and bool(re.search("[a-z]|^[åäöæø]+$", word.lower()))

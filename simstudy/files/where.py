@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.core.errors import InputError, quoted
+from simstudy.core.shell import argument
 from simstudy.files import dates
 from simstudy.files.headers import position
 from simstudy.files.numbers import is_missing, is_number, to_real
@@ -40,7 +41,7 @@ class Failing(NamedTuple):
 
     @property
     def reason(self) -> str:
-        return f"not meeting --where {quoted(self.condition.text)}"
+        return f"not meeting --where {argument(self.condition.text)}"
 
 
 def parse_condition(text: str) -> Condition:
@@ -73,7 +74,7 @@ def leave_out(table: Table, failures: list[Failing], required: bool = True) -> F
         kept &= ~failure.rows
         if required and not kept.any():
             raise InputError(
-                f"{table.name}: no row is left after --where {quoted(failure.condition.text)}. "
+                f"{table.name}: no row is left after --where {argument(failure.condition.text)}. "
                 "Check its values."
             )
     return kept

@@ -41,10 +41,10 @@ log = logging.getLogger("simstudy")
 def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
     """The folder's store, with damaged files gone, for as long as this run lives."""
     if not os.path.exists(folder / LOCK):  # noqa: PTH110 - so that a folder which is refused gains nothing
-        _refuse_other_study(folder, manifest)
+        _refuse_other_study(folder, study, manifest)
     require_reports_writable(folder)
     with _locked(folder):
-        _refuse_other_study(folder, manifest)
+        _refuse_other_study(folder, study, manifest)
         store = Store(folder)
         damaged, outdated = store.forget_damaged(), corrected(store, manifest)
         _refuse(folder, list(_changed_numbers(study, store, outdated)))
@@ -85,7 +85,7 @@ def _locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _refuse_other_study(folder: Path, manifest: Manifest) -> None:
+def _refuse_other_study(folder: Path, study: Study, manifest: Manifest) -> None:
     present = [name for name in (FILE, *OUTPUTS) if os.path.exists(folder / name)]  # noqa: PTH110
     if FILE in present:
         old, store = read_manifest(folder), Store(folder)
@@ -94,7 +94,12 @@ def _refuse_other_study(folder: Path, manifest: Manifest) -> None:
             for name in old.config.versions
             if any(store.has(trial, name) for trial in old.config.trials)
         ]
-        _refuse(folder, list(_changes(old, manifest, begun)))
+        same_data = [
+            trial.name
+            for trial in study.trials
+            if old.config.trials.get(trial.name, {}).get("digest") in trial.digests
+        ]
+        _refuse(folder, list(_changes(old, manifest, begun, same_data)))
     elif present:
         raise InputError(
             f"{folder}: has a {present[0]} that this run would overwrite, and no {FILE} to say "
@@ -138,7 +143,7 @@ def _same(before: Any, now: Any, sound: Any) -> bool:
     return len(before) == len(now) and np.allclose(before[sound], now[sound], 1e-6, 1e-9, True)
 
 
-def _changes(old: Manifest, new: Manifest, begun: list[str]) -> Iterator[str]:
+def _changes(old: Manifest, new: Manifest, begun: list[str], same_data: list[str]) -> Iterator[str]:
     """What stops the new study from being the old one, or the old one with more."""
 
     def changed(what: str, before: Any, after: Any) -> Iterator[str]:
@@ -154,7 +159,7 @@ def _changes(old: Manifest, new: Manifest, begun: list[str]) -> Iterator[str]:
         if (now := new.config.trials.get(name)) is None:
             yield f"it has the trial {quoted(name)}, which this one lacks"
             continue
-        for key in settings | now:
+        for key in () if name in same_data else settings | now:
             yield from changed(f"{key} in trial {quoted(name)}", settings.get(key), now.get(key))
     for name in begun:
         if name not in new.config.versions:

@@ -26,7 +26,8 @@ class DataSet:
 def studies() -> dict[str, Path]:
     """Shipped studies by name, with table2 before table10."""
     paths = sorted(
-        FOLDER.glob("*/*.yaml"), key=lambda p: re.sub(r"\d+", _padded, f"{p.parent.name} {p.stem}")
+        FOLDER.glob("*/[!.]*.yaml"),
+        key=lambda p: re.sub(r"\d+", _padded, f"{p.parent.name} {p.stem}"),
     )
     return {f"{path.parent.name}/{path.stem}": path for path in paths}
 

@@ -34,6 +34,8 @@ class Trial:
     """All that decides its data sets, as JSON values."""
     generate: Callable[[Streams], Draws[Any]]
     scenario: Scenario | None = None
+    digests: tuple[str, ...] = ()
+    """Of a data file's content, wherever it is kept. Version 0.1.0 stored the second on Windows."""
 
     def replay(self, seed: int, replicate: int) -> Block:
         """This replicate's data set, as a block of one."""
@@ -94,10 +96,14 @@ def observed_trials(model: Model, files: Mapping[str, str], folder: Path) -> tup
             raise BadKey(("data", name), str(error)) from None
         if others:
             raise BadKey(("data", name), "holds several data sets. Give a file with one.")
-        digest = hashlib.sha256(model.files.tabulate(data).to_csv().encode()).hexdigest()[:12]
-        trials.append(
-            Trial(name, {"data": file, "digest": digest}, partial(_repeated, data.block()))
+        digest, on_windows = (
+            hashlib.sha256(
+                model.files.tabulate(data).to_csv(lineterminator=end).encode()
+            ).hexdigest()[:12]
+            for end in ("\n", "\r\n")
         )
+        settings, generate = {"data": file, "digest": digest}, partial(_repeated, data.block())
+        trials.append(Trial(name, settings, generate, digests=(digest, on_windows)))
     return tuple(trials)
 
 

@@ -60,7 +60,7 @@ def test_deaths_among_the_bandings_and_sightings_in_another_file(read):
         "ring,year,death year\nA,2001,2003\nB,2001,\nC,2002,2002\n",
         "bird,year\nA,2002\nB,2003\n",
     )
-    with pytest.raises(InputError, match="--column 'recovered=death year'"):
+    with pytest.raises(InputError, match='--column "recovered=death year"'):
         read("joint", first, second)
     data = read("joint", first, second, columns={"recovered": "death year"}).data
     found = set(zip(map(tuple, data.live.astype(int)), data.death, strict=True))

@@ -1,13 +1,13 @@
 """Bandings and encounters that are joined by band: from two tables, or from an event a row."""
 
 import re
-import shlex
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from simstudy.core.errors import InputError, counted, quoted
+from simstudy.core.shell import argument
 from simstudy.core.texts import Texts
 from simstudy.files import where
 from simstudy.files.codes import (
@@ -215,7 +215,7 @@ def _typed_bandings(table: Table) -> Flags | None:
 def _earliest(table: Table, by_year: bool) -> Flags:
     """Each animal's first row. On one day or in one year, a live row comes before a dead one."""
     band = table.columns["band"][0]
-    condition = shlex.quote(f"{table.title(band)}!=")
+    condition = argument(f"{table.title(band)}!=")
     advice = f"Remove the row, or leave out such rows with --where {condition}."
     table.require_none(table.blank(band), band, f"has no band, so it cannot be linked. {advice}")
     table.risks.append(partial(_says_if_caught, band=band))
@@ -237,7 +237,7 @@ def _says_if_caught(table: Table, column: int, band: int) -> str | None:
     if len(rows_each) > 1 and not CAUGHT.fullmatch(words(table.header[column])):
         return None
     caught = next(cell for cell, truth in truths.items() if truth)
-    condition = shlex.quote(f"{table.title(column)}={caught}")
+    condition = argument(f"{table.title(column)}={caught}")
     return f"could say whether the animal was caught. If it does, give --where {condition}"
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.core.errors import InputError, counted, listing, quoted
+from simstudy.core.errors import InputError, counted, listing
+from simstudy.core.shell import argument
 from simstudy.core.texts import Texts
 from simstudy.files.codes import DEAD, UNCERTAIN, to_code
 from simstudy.files.events.fates import fates
@@ -95,5 +96,5 @@ def _note_accuracy(table: Table) -> None:
                 condition = f"{table.header[column]}=0..{VAGUE_ACCURACY - 1}"
                 table.notes.append(
                     f"The dates of {counted(vague, 'encounter')} are inexact, by six weeks or more. "
-                    f"They were taken as given; --where {quoted(condition, 200)} leaves them out."
+                    f"They were taken as given; --where {argument(condition)} leaves them out."
                 )

@@ -1,12 +1,12 @@
 """Whether each encounter was of a live or a dead animal."""
 
 import re
-import shlex
 from functools import partial
 
 import numpy as np
 
 from simstudy.core.errors import quoted
+from simstudy.core.shell import argument
 from simstudy.files.codes import (
     ALIVE,
     DEAD,
@@ -49,7 +49,7 @@ def fates(table: Table, encountered: Flags, usual: int) -> Integers:
     strange = encountered & (found == UNRECOGNISED)
     if strange.any():
         cell = table.cell(int(strange.argmax()), column).strip()
-        condition = shlex.quote(f"{table.title(column)}!={cell}")
+        condition = argument(f"{table.title(column)}!={cell}")
         raise table.error(
             int(strange.argmax()),
             column,
@@ -121,7 +121,7 @@ def _unexplained(
     strange = usual == DEAD and any(fate(cell, heading) == UNRECOGNISED for cell in cells)
     if not coded and not (strange and words(heading) in ("status", "condition")):
         return None
-    choice = shlex.quote(f"{table.title(column)}={','.join(sorted(cells)[:2])}")
+    choice = argument(f"{table.title(column)}={','.join(sorted(cells)[:2])}")
     return (
         "could tell live encounters from dead ones, but its codes are not known here. Choose those to "
         f"count, as in --where {choice}"

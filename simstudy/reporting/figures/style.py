@@ -11,6 +11,8 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
+from simstudy.reporting.figures.fonts import find_fonts
+
 WIDTH = 10.0  # inches
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -38,7 +40,7 @@ STYLE: Any = {
 @contextmanager
 def canvas(height: float, width: float = WIDTH) -> Iterator[Canvas]:
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the reader's fonts draw the text
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # see `rendered`
         yield Canvas(figsize=(width, height))
 
 
@@ -97,5 +99,7 @@ def rendered(figure: Canvas, form: str = "svg") -> bytes:
     """The figure as svg, png or pdf. An SVG has no date, so that the same figure is the same file."""
     buffer = io.BytesIO()
     metadata = dict.fromkeys(("Date", "Creator", "Type", "Format")) if form == "svg" else None
+    if form != "svg":  # in which the reader's own fonts draw the text
+        find_fonts(figure, form)
     figure.savefig(buffer, format=form, metadata=metadata, dpi=150)
     return buffer.getvalue()

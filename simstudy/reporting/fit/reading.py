@@ -1,10 +1,9 @@
 """What `read` shows: the data, and the account of its file."""
 
-import json
-
 import pandas as pd
 
 from simstudy.core.contracts import ColumnUse, RowUse
+from simstudy.files.output import json_text
 from simstudy.fitting.reading import Read
 from simstudy.reporting.fit.tables import records
 from simstudy.reporting.formats.blocks import MISSING, Block, Heading, Row, Table, labels
@@ -45,7 +44,7 @@ def to_json(read: Read) -> str:
         "rows": records(read.rows),
         "notes": read.notes,
     }
-    return json.dumps(content, indent=1, allow_nan=False) + "\n"
+    return json_text(content)
 
 
 def _data(table: pd.DataFrame) -> Table:

@@ -1,6 +1,5 @@
 """A fit's tables, for people and for programs."""
 
-import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,6 +11,7 @@ import pandas as pd
 
 from simstudy.core.errors import listing
 from simstudy.core.estimates import OK
+from simstudy.files.output import json_text
 from simstudy.fitting.result import Fit
 from simstudy.reporting.fit.checks import check_blocks
 from simstudy.reporting.formats.blocks import (
@@ -31,10 +31,7 @@ SIMULATED = "s: from data simulated under the fitted model, so it varies a littl
 
 def to_json(fit: Fit, correlations: bool = False) -> str:
     names = ["estimates", "models", "tests", "checks", *["correlations"] * correlations]
-    return (
-        json.dumps({name: records(getattr(fit, name)) for name in names}, indent=1, allow_nan=False)
-        + "\n"
-    )
+    return json_text({name: records(getattr(fit, name)) for name in names})
 
 
 def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:

@@ -1,9 +1,9 @@
 """What failed or was flagged in a study, and how to see one such data set."""
 
-import shlex
 from collections import Counter
 from collections.abc import Iterator
 
+from simstudy.core.shell import command_line
 from simstudy.reporting.formats.blocks import Heading, Table, grouped, labels
 from simstudy.study.published.printed import STATISTICS
 from simstudy.study.summary import Results
@@ -54,4 +54,4 @@ def _replays(results: Results) -> Iterator[str]:
         command = ["simstudy", "simulate", manifest.source or str(results.folder)]
         command += ["--trial", row["trial"], "--replicate", str(row["first"])]
         command += ["--seed", str(manifest.seed), "--out", "failed.csv"]
-        yield f"To replay a failure of {row['estimator']}:\n{shlex.join(command)}"
+        yield f"To replay a failure of {row['estimator']}:\n{command_line(command)}"

@@ -134,5 +134,5 @@ def _refuse_live_dead(found: Histories) -> None:
     ):
         raise InputError(
             f"{found.name}: looks like LDLD histories, with a live and a dead entry for each occasion. "
-            "Use the joint model, with -e 'Phi(.)p(.)' for the live part alone."
+            'Use the joint model, with -e "Phi(.)p(.)" for the live part alone.'
         )

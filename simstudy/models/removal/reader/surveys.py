@@ -1,13 +1,13 @@
 """Which rows of a table with a pass or a fish a row belong to one depletion."""
 
 import re
-import shlex
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from simstudy.core.errors import InputError, quoted
+from simstudy.core.shell import argument
 from simstudy.core.texts import Texts
 from simstudy.files import dates
 from simstudy.files.groups import spelled
@@ -211,6 +211,6 @@ def _names_surveys(table: Table, column: int, series: Integers, timing: list[int
                 f"{table.name}: {quoted(table.header[finer])} starts again with each "
                 f"{quoted(table.header[column])}. If each is a survey of its own, give "
                 f"{flag_for(table, column, 'survey')}. If all is one depletion, give --ignore "
-                f"{shlex.quote(table.title(column))} --ignore {shlex.quote(table.title(finer))}."
+                f"{argument(table.title(column))} --ignore {argument(table.title(finer))}."
             )
     return True
