@@ -20,6 +20,7 @@ from simstudy.fitting.options import unserved
 from simstudy.fitting.request import Request
 from simstudy.fitting.result import Fit
 from simstudy.inference.method import Method
+from simstudy.inference.profiles import any_profiled
 from simstudy.inference.z_tests import z_tests
 from simstudy.likelihood.comparison import Ranked
 
@@ -82,6 +83,9 @@ def fit_reading(
         reading,
         by_name,
         frozenset(test.name for test in tests if test.simulated),
+        frozenset(
+            m.estimator.name for m in methods if any_profiled(m, fitted[0].fits[m.estimator.name])
+        ),
         checks,
     )
 

@@ -37,6 +37,8 @@ class Fit:
     """Each data set's block, and its place there."""
     _simulated: frozenset[str]
     """The tests whose p is simulated."""
+    _profiled: frozenset[str]
+    """The estimators that have some profile intervals."""
     _checks: Checks
 
     def __repr__(self) -> str:

@@ -29,7 +29,7 @@ def estimate(
         results = bootstrap(methods, block, results, resamples, streams())
     for at, method in enumerate(methods):
         if results[at].solutions is not None and not method.bootstrapped:
-            results[at] = profiled(results[at], method.profile)
+            results[at] = profiled(method, results[at])
         if finish := method.model.estimating.finish:
             results[at] = finish(block, results[at], method.bootstrapped)
         if method.estimator.profile and (method.profile or method.estimator.profiled):

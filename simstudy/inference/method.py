@@ -30,6 +30,8 @@ class Method:
     """Means and contrasts. Those that the estimator's parameters cannot make are left out."""
     profile: bool = False
     """Whether every interval that can be is to be a profile likelihood's."""
+    only: str | None = None
+    """The one parameter whose intervals will be used, which spares profiling the rest."""
 
     def fit_block(self, block: Block) -> Fits:
         """The estimates and quantities, with the estimator's own SEs."""

@@ -6,13 +6,14 @@ import numpy as np
 
 from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, Combination
 from simstudy.core.fits import Fits
+from simstudy.inference.method import Method
 from simstudy.likelihood.intervals import combination_limits, output_limits, wald_fails
 from simstudy.likelihood.solution import Solutions
 from simstudy.numerics.arrays import Flags
 
 
-def profiled(fits: Fits, everything: bool) -> Fits:
-    """Give one to those estimates, and to each mean and contrast that has one of them in it.
+def profiled(method: Method, fits: Fits) -> Fits:
+    """Give one to each such estimate, and to each mean and contrast that has one of them in it.
 
     The delta method takes an estimate on the boundary as known, so the SE of a quantity with such a
     part comes from its interval's width instead.
@@ -20,17 +21,19 @@ def profiled(fits: Fits, everything: bool) -> Fits:
     solutions: Solutions = fits.solutions
     size = len(solutions.problem.parameters)
     possible = _possible(fits)
-    wanted = possible[:size] if everything else wald_fails(solutions, possible[:size])
+    wanted = possible[:size] if method.profile else wald_fails(solutions, possible[:size])
     if not wanted.any():
         return fits
     lacking = wanted & np.isnan(fits.se[:size])
     limits, se = np.array([fits.lower, fits.upper]), fits.se.copy()
-    np.copyto(limits[:, :size], output_limits(solutions, wanted), where=wanted)
+    used = np.array([[method.only in (None, each.name)] for each in fits.parameters])
+    own = wanted & used[:size]
+    np.copyto(limits[:, :size], output_limits(solutions, own), where=own)
     positions = {parameter: at for at, parameter in enumerate(fits.parameters)}
     for row, parameter in enumerate(fits.parameters[size:], size):
         assert isinstance(parameter.basis, Combination)
         parts = [positions[part] for part, weight in parameter.basis.terms if weight]
-        datasets = np.flatnonzero(possible[row] & wanted[parts].any(axis=0))
+        datasets = np.flatnonzero(used[row] & possible[row] & wanted[parts].any(axis=0))
         if len(datasets) and solutions.problem.probability[parts].all():
             limits[:, row, datasets] = combination_limits(solutions, parameter.basis, datasets)
             width = limits[1, row] - limits[0, row]
@@ -44,6 +47,15 @@ def all_profiled(fits: Fits) -> bool:
         return False
     possible = _possible(fits)[: len(fits.solutions.problem.parameters)]
     return np.array_equal(wald_fails(fits.solutions, possible), possible)
+
+
+def any_profiled(method: Method, fits: Fits) -> bool:
+    if method.estimator.profile:
+        return method.profile or method.estimator.profiled
+    if fits.solutions is None or method.bootstrapped:
+        return False
+    possible = _possible(fits)[: len(fits.solutions.problem.parameters)]
+    return method.profile or bool(wald_fails(fits.solutions, possible).any())
 
 
 def _possible(fits: Fits) -> Flags:

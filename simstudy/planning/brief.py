@@ -51,9 +51,11 @@ class Brief:
     @property
     def method(self) -> Method:
         bootstrapped = self.resamples > 0 and self.estimator.resampled
-        return Method(
-            self.model, self.estimator, bootstrapped, (self.quantity,) if self.quantity else ()
-        )
+        if self.quantity:
+            return Method(
+                self.model, self.estimator, bootstrapped, (self.quantity,), only=self.quantity.text
+            )
+        return Method(self.model, self.estimator, bootstrapped, only=self.parameter)
 
     def work(self, plan: Plan, name: str, replicates: range) -> Work:
         generate = partial(self.model.simulating.generate, self.scenario(plan))

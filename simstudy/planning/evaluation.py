@@ -40,7 +40,7 @@ class Outcome:
     bias: float
     coverage: float
     failed: float
-    """The share of data sets with no estimate, or with a flagged one that has no SE."""
+    """The share of data sets with no estimate, or with a flagged one that lacks an SE or an upper limit."""
     replicates: int
     shortfall: float
     """The log of how much too wide the estimate's errors are; 0 or less meets the target."""
@@ -138,7 +138,10 @@ def _targeted(brief: Brief, work: Work, blocks: Iterator[Simulated]) -> tuple[in
         for row, parameter in enumerate(chosen):
             if parameter in fits.parameters:
                 at = fits.parameters.index(parameter)
-                doubtful = ~fits.status[at].equals(OK) & ~(fits.se[at] > 0)
+                bounded = (fits.se[at] > 1e-9 * abs(fits.estimate[at])) & np.isfinite(
+                    fits.upper[at]
+                )
+                doubtful = ~(fits.status[at].equals(OK) | bounded)
                 values[:, row] = (
                     *(getattr(fits, name)[at] for name in COLUMNS),
                     truth[parameter],

@@ -114,12 +114,21 @@ def _methods(fit: Fit, names: Sequence[str]) -> Iterator[str]:
     bootstrap = (
         f"from {max(fit._resamples.values()):,} bootstrap resamples, with seed {fit._request.seed}"
     )
-    profiled = fit._request.profile and len(fit.models) > 0
-    analytic = "analytic" + ", with profile intervals for likelihood models" * profiled
+    profiled = [name for name in names if name in fit._profiled]
+    what = "SEs" if len(profiled) == len(names) else "SEs and intervals"
     if 0 < len(resampled) < len(names):
-        yield f"SEs and intervals are {analytic}; those of {', '.join(resampled)} are {bootstrap}."
+        yield f"{what} are analytic; those of {', '.join(resampled)} are {bootstrap}."
     elif len(names):
-        yield f"SEs and intervals are {bootstrap if resampled else analytic}."
+        yield f"{what} are {bootstrap if resampled else 'analytic'}."
+    if profiled:
+        whose = (
+            "Intervals"
+            if len(profiled) == len(names)
+            else f"But the intervals of {', '.join(profiled)}"
+        )
+        partly = not fit._request.profile and not set(profiled).isdisjoint(fit.models["estimator"])
+        where = " wherever Wald's would fail" if partly else ""
+        yield f"{whose} are from the profile likelihood{where}."
     yield from (
         each.caveat
         for each in fit._model.estimating.estimators
