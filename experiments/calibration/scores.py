@@ -36,7 +36,7 @@ class Sizes(NamedTuple):
     """Replicates."""
 
     coverage: int = 2000
-    size: int = 600
+    size: int = 1000
     power: int = 100
 
 
@@ -78,7 +78,7 @@ def _coverages(config: Mapping[str, Any], out: Path) -> Iterator[dict[str, Any]]
             own = own[(own["status"] != CONFOUNDED) & own["truth"].notna()]
             own = own.assign(warned=doubted[own["replicate"] - 1] | (own["status"] != OK))
             for parameter, chosen in own.groupby("parameter", sort=False):
-                if chosen["lower"].notna().any():
+                if (chosen["upper"] - chosen["lower"] > 1e-9).any():  # or it has none, or is fixed
                     keys = {
                         "design": trial.name,
                         "estimator": method.estimator.name,
@@ -137,7 +137,7 @@ def rejections(config: Mapping[str, Any], out: Path, replicates: int) -> pd.Data
 
 def sizes_and_powers(config: Mapping[str, Any], out: Path, sizes: Sizes) -> pd.DataFrame:
     null = rejections(config, out / "size", sizes.size)
-    other = rejections(_departed(config), out / "power", sizes.power)
+    other = rejections(departed(config), out / "power", sizes.power)
     table = pd.DataFrame(
         {
             "size": null["value"],
@@ -151,7 +151,7 @@ def sizes_and_powers(config: Mapping[str, Any], out: Path, sizes: Sizes) -> pd.D
     return table.assign(verdict=np.where(table["size"] <= LARGEST_SIZE, HOLDS, FAILS)).reset_index()
 
 
-def _departed(config: Mapping[str, Any]) -> dict[str, Any]:
+def departed(config: Mapping[str, Any]) -> dict[str, Any]:
     trials = {}
     for name, own in config["trials"].items():
         settings = {"time_effect": 1} | config["scenario"] | own
