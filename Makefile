@@ -84,7 +84,7 @@ combining: $(READY) ## Experiment: when it pays to combine recaptures and recove
 frailty: $(READY) ## Experiment: our own estimator against the paper's two. Some minutes.
 	@$(BIN)/python experiments/$@/compare.py
 
-calibration: $(READY) ## Coverage of every interval and size of every test. About an hour; it resumes.
+calibration: $(READY) ## Coverage of every interval and size of every test. 45 minutes; it resumes.
 	@$(BIN)/python experiments/$@/scoreboard.py
 
 own-estimator: $(READY) ## The example of a plug-in.

@@ -18,22 +18,36 @@ SETS = {
     "Table 5": PAPER / "table5.yaml",
     "Table 6": PAPER / "table6.yaml",
     "Hostile": HERE / "hostile.yaml",
+    "Direct recovery": HERE / "direct.yaml",
 }
 CLASSIC = ["brownie", "lee-huang-ou"]
-ESTIMATORS = [*CLASSIC, "rule", "frailty"]
-COLOURS = ["#0072b2", "#e69f00", "#999999", "#009e73"]
+MODELS = ["m2", "m0"]
+ESTIMATORS = [*CLASSIC, "rule", "frailty", *MODELS]
+COLOURS = ["#0072b2", "#e69f00", "#999999", "#009e73", "#cc79a7"]
+HETEROGENEITY = "heterogeneity, by frailty"
 RUN = {"replicates": 2000, "bootstrap": 1000, "seed": 2}  # frailty was tuned on another seed
 
 
 def replicates(path: Path) -> pd.DataFrame:
-    config = yaml.safe_load(path.read_text())
-    config |= {"table": None, "published": None, "estimators": [*CLASSIC, "frailty"]}
+    """With the p of frailty's test beside each row. Confounded estimates are left out."""
+    config = yaml.safe_load(path.read_text()) | {"table": None, "published": None}
+    config |= {
+        "estimators": [*CLASSIC, "frailty", *MODELS],
+        "no_bootstrap": MODELS,
+        "tests": [HETEROGENEITY],
+    }
     results = simstudy.run(config, f"results/experiments/frailty/{path.stem}", **RUN)
     keys = ["trial", "estimator", "replicate", "parameter", "index"]
-    return pd.read_parquet(
+    rows = pd.read_parquet(
         results.folder / "replicates",
         columns=[*keys, "estimate", "lower", "upper", "truth"],
-        filters=[("parameter", "in", ["S", "cv"])],
+        filters=[
+            ("parameter", "in", ["S", "cv"]),
+            ("status", "!=", "confounded with another parameter"),
+        ],
+    )
+    return rows.merge(
+        pd.read_parquet(results.folder / "tests", columns=["trial", "replicate", "p"])
     )
 
 
@@ -44,7 +58,12 @@ def scores(rows: pd.DataFrame) -> dict[str, float]:
     own = dict(iter(survival.groupby("estimator")))
     chosen = np.where(survival["replicate"].map(cv["estimate"]) > 0.4, CLASSIC[1], CLASSIC[0])
     own["rule"] = survival[survival["estimator"] == chosen]
-    found, by_year = {"cv": cv["truth"].iloc[0]}, {}
+    yearly = own["brownie"][["replicate", "index", "truth"]]  # which m2's one value must answer for
+    own["m2"] = own["m2"].drop(columns=["index", "truth"]).merge(yearly)
+    found, by_year = (
+        {"cv": cv["truth"].iloc[0], "finds heterogeneity": 100 * (cv["p"] <= 0.05).mean()},
+        {},
+    )
     for name in ESTIMATORS:
         fitted = own[name].dropna(subset="estimate")
         squared = (fitted["estimate"] - fitted["truth"]) ** 2
@@ -65,9 +84,17 @@ def tables(scored: pd.DataFrame) -> str:
             return " to ".join(dict.fromkeys(ends))
 
         columns = [f"{what} {name}" for what in ("RMSE", "Cover") for name in ESTIMATORS]
-        lines = [[heading, "Ratio", "Worst year", *columns], ["---", *["---:"] * 10]]
+        lines = [
+            [heading, "Ratio", "Worst year", "Finds", *columns],
+            ["---", *["---:"] * (3 + len(columns))],
+        ]
         for key, own in groups:
-            cells = [str(key), span(own["ratio"], 2), f"{own['worst year'].max():.2f}"]
+            cells = [
+                str(key),
+                span(own["ratio"], 2),
+                f"{own['worst year'].max():.2f}",
+                span(own["finds heterogeneity"], 0),
+            ]
             cells += [f"{own[f'rmse {name}'].mean():.3f}" for name in ESTIMATORS]
             lines.append(cells + [span(own[f"coverage {name}"], 1) for name in ESTIMATORS])
         return [f"## {title}", "", *(f"| {' | '.join(line)} |" for line in lines), ""]
@@ -77,7 +104,9 @@ def tables(scored: pd.DataFrame) -> str:
         "",
         "Ratio is the RMSE of `frailty` over that of the better of `brownie` and `lee-huang-ou`,",
         "pooled over years. Worst year is the largest such ratio in one year. Cover is the percentage",
-        "of 95% intervals that held the truth. A set's RMSE is the mean over its trials.",
+        "of 95% intervals that held the truth. A set's RMSE is the mean over its trials. Finds is the",
+        "percentage in which `frailty`'s test finds heterogeneity at 5%. `m2`'s one survival is scored",
+        "against each year's truth, and `m0` without its last year, which it cannot estimate.",
         "",
         *table("By set", "Set", scored.groupby("set", sort=False)),
     ]
@@ -89,7 +118,7 @@ def tables(scored: pd.DataFrame) -> str:
 def draw(scored: pd.DataFrame) -> None:
     plt.rcParams.update({"svg.hashsalt": "", "axes.spines.top": False, "axes.spines.right": False})
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-    for name, colour, marker in zip(ESTIMATORS, COLOURS, "osx^", strict=True):
+    for name, colour, marker in zip(ESTIMATORS[:-1], COLOURS, "osx^v", strict=True):
         style = {"s": 16, "color": colour, "marker": marker, "alpha": 0.8}
         label = "the paper's rule" if name == "rule" else name
         left.scatter(scored["cv"], scored[f"rmse {name}"], label=label, **style)
@@ -99,7 +128,7 @@ def draw(scored: pd.DataFrame) -> None:
     right.set(ylabel="Coverage of 95% intervals (%)")
     for panel in (left, right):
         panel.set_xlabel("CV of survival among birds")
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    figure.legend(loc="outside upper center", ncols=5, frameon=False)
     figure.savefig(HERE / "comparison.svg", metadata={"Date": None, "Creator": None})
 
 
