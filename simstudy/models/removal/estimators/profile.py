@@ -74,6 +74,7 @@ def _limits(link: int, equal: bool, catches: Floats, efforts: Floats) -> Floats:
     the chance at the greatest effort.
     """
     limits, chances = np.full((2, 2, len(catches)), np.nan), np.empty(catches.shape[1])
+    of_size = int(np.int64(OF_SIZE))  # for a literal, Numba would compile `_height` a second time
     for at in range(len(catches)):
         removed = 0.0
         for catch in catches[at]:
@@ -82,8 +83,8 @@ def _limits(link: int, equal: bool, catches: Floats, efforts: Floats) -> Floats:
             continue
         series = (link, equal, catches[at], efforts[at], removed, chances)
         farthest = np.log(FARTHEST * removed)
-        peak = _peak(series, farthest)
-        floor = _height(series, OF_SIZE, peak) - NORMAL_QUANTILE**2 / 2
+        peak = _peak(series, of_size, farthest)
+        floor = _height(series, of_size, peak) - NORMAL_QUANTILE**2 / 2
         greatest = 0.0
         for chance in chances:
             greatest = min(max(greatest, chance), 1 - 1e-12)
@@ -107,13 +108,13 @@ def _limits(link: int, equal: bool, catches: Floats, efforts: Floats) -> Floats:
 
 
 @inlined
-def _peak(series: Series, farthest: float) -> float:
+def _peak(series: Series, which: int, farthest: float) -> float:
     """By a golden section, whose ends change places."""
     near, far, inner = 0.0, farthest, GOLDEN * farthest
-    top = _height(series, OF_SIZE, inner)
+    top = _height(series, which, inner)
     while abs(far - near) > 1e-5 / np.sqrt(series[4]):
         probe = near + GOLDEN * (inner - near)
-        height = _height(series, OF_SIZE, probe)
+        height = _height(series, which, probe)
         if height > top:
             far, inner, top = inner, probe, height
         else:
