@@ -23,9 +23,10 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 CERTAIN = 1 - 1e-15
 OF_SIZE, OF_CHANCE = range(2)
 
-Series = tuple[int, bool, Floats, Floats, float, Floats]
-"""The link, whether effort is equal, the catches, the efforts as shares of the greatest, the number
-removed, and room for each pass's chance."""
+Series = tuple[int, Floats, float, Floats]
+"""The link, the catches, the number removed, and room for each pass's chance."""
+Effort = Floats | None
+"""As shares of the greatest. For None, which is equal effort, Numba leaves out the code for the rest."""
 
 
 def profiled(link: int, block: RemovalBlock, fits: Fits) -> Fits:
@@ -38,7 +39,7 @@ def profiled(link: int, block: RemovalBlock, fits: Fits) -> Fits:
         return fits
     if (key := ("profile", link)) not in block.solved:
         effort = block.effort / block.effort.max(axis=1, keepdims=True)
-        limits = _limits(link, block.equal_effort, block.animals, effort)
+        limits = _limits(link, block.animals, None if block.equal_effort else effort)
         limits[:, OF_SIZE] = block.removed + limits[:, OF_SIZE] * block.unit
         block.solved[key] = limits
     (least, most), own = block.solved[key], slice(1 if link == LOGISTIC else 2)
@@ -53,21 +54,17 @@ def profiled(link: int, block: RemovalBlock, fits: Fits) -> Fits:
 def likeliest_chances(link: int, data: Removals, size: float) -> Floats:
     """Of capture on each pass, if there were this many animals."""
     block, chances = data.block(), np.empty(len(data.catch))
-    animals, effort, equal = block.animals[0], data.effort / data.effort.max(), block.equal_effort
-    series = (
-        MULTIPLICATIVE if equal else link,
-        equal,
-        animals,
-        effort,
-        float(animals.sum()),
-        chances,
+    animals, effort = (
+        block.animals[0],
+        None if block.equal_effort else data.effort / data.effort.max(),
     )
-    _height(series, OF_SIZE, float(np.log1p(max(size - animals.sum(), 0))))
+    series = (link, animals, float(animals.sum()), chances)
+    _height(series, effort, OF_SIZE, float(np.log1p(max(size - animals.sum(), 0))))
     return chances
 
 
 @kernel
-def _limits(link: int, equal: bool, catches: Floats, efforts: Floats) -> Floats:
+def _limits(link: int, catches: Floats, efforts: Effort) -> Floats:
     """Of the number left uncaught and of the first pass's chance, as [end, which, data set].
 
     A search for the first is on the log of that number plus 1. One for the second is on the logit of
@@ -81,10 +78,13 @@ def _limits(link: int, equal: bool, catches: Floats, efforts: Floats) -> Floats:
             removed += catch
         if not removed > 0:
             continue
-        series = (link, equal, catches[at], efforts[at], removed, chances)
+        series, effort = (
+            (link, catches[at], removed, chances),
+            None if efforts is None else efforts[at],
+        )
         farthest = np.log(FARTHEST * removed)
-        peak = _peak(series, of_size, farthest)
-        floor = _height(series, of_size, peak) - NORMAL_QUANTILE**2 / 2
+        peak = _peak(series, effort, of_size, farthest)
+        floor = _height(series, effort, of_size, peak) - NORMAL_QUANTILE**2 / 2
         greatest = 0.0
         for chance in chances:
             greatest = min(max(greatest, chance), 1 - 1e-12)
@@ -93,10 +93,10 @@ def _limits(link: int, equal: bool, catches: Floats, efforts: Floats) -> Floats:
                 inside, outside = peak, end * farthest
                 if which == OF_CHANCE:
                     inside, outside = np.log(greatest / (1 - greatest)), 30.0 if end else -15.0
-                unbounded = _height(series, which, outside) >= floor
+                unbounded = _height(series, effort, which, outside) >= floor
                 for _ in range(0 if unbounded else 30):
                     middle = (inside + outside) / 2
-                    if _height(series, which, middle) >= floor:
+                    if _height(series, effort, which, middle) >= floor:
                         inside = middle
                     else:
                         outside = middle
@@ -108,13 +108,13 @@ def _limits(link: int, equal: bool, catches: Floats, efforts: Floats) -> Floats:
 
 
 @inlined
-def _peak(series: Series, which: int, farthest: float) -> float:
+def _peak(series: Series, effort: Effort, which: int, farthest: float) -> float:
     """By a golden section, whose ends change places."""
     near, far, inner = 0.0, farthest, GOLDEN * farthest
-    top = _height(series, which, inner)
-    while abs(far - near) > 1e-5 / np.sqrt(series[4]):
+    top = _height(series, effort, which, inner)
+    while abs(far - near) > 1e-5 / np.sqrt(series[2]):
         probe = near + GOLDEN * (inner - near)
-        height = _height(series, which, probe)
+        height = _height(series, effort, which, probe)
         if height > top:
             far, inner, top = inner, probe, height
         else:
@@ -123,17 +123,17 @@ def _peak(series: Series, which: int, farthest: float) -> float:
 
 
 @kernel
-def _height(series: Series, which: int, place: float) -> float:
+def _height(series: Series, effort: Effort, which: int, place: float) -> float:
     """The log-likelihood with one unknown at this place, and the rest at their best."""
-    link, equal, catch, effort, removed, chances = series
-    uncaught = np.expm1(place) if which == OF_SIZE else _uncaught_given(series, place)
+    link, catch, removed, chances = series
+    uncaught = np.expm1(place) if which == OF_SIZE else _uncaught_given(series, effort, place)
     size = left = removed + uncaught
     if uncaught < 1e4:
         height = math.lgamma(size + 1) - math.lgamma(uncaught + 1)
     else:  # Stirling's series, in a form that does not cancel
         height = (uncaught + 0.5) * np.log1p(removed / uncaught) + removed * (np.log(size) - 1)
         height += (1 / size - 1 / uncaught) / 12
-    if equal:
+    if effort is None:
         escapes = 0.0
         for caught in catch:
             left -= caught
@@ -151,14 +151,16 @@ def _height(series: Series, which: int, place: float) -> float:
     return float(height)
 
 
-@inlined
-def _uncaught_given(series: Series, logit: float) -> float:
+@kernel
+def _uncaught_given(series: Series, effort: Effort, logit: float) -> float:
     """Set the chances from the logit at the greatest effort. The likeliest N is then the number removed
     over the chance of being removed, less a half, as digamma(x + 1) is near log(x + 1/2)."""
-    link, _, _, effort, removed, chances = series
+    link, _, removed, chances = series
     caught, greatest = 0.0, 1 / (1 + np.exp(-logit))
-    for k in range(len(effort)):
-        if link == MULTIPLICATIVE:
+    for k in range(len(chances)):
+        if effort is None:
+            chances[k] = greatest
+        elif link == MULTIPLICATIVE:
             chances[k] = greatest * effort[k]
         else:
             chances[k] = -np.expm1(np.log1p(-greatest) * effort[k])
