@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ class Fit:
         the coverage's Monte Carlo SE."""
         return self._checks.table.copy()
 
-    @property
+    @cached_property
     def _outcome(self) -> Outcome:
         failed = self.estimates["estimate"].isna()
         causes = self.estimates["status"][failed].value_counts().to_dict()
