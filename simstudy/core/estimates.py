@@ -19,11 +19,22 @@ class Cells(NamedTuple):
 
 
 class Combination(NamedTuple):
-    """A weighted sum of parameters or, if geometric, the product of their powers."""
+    """A weighted sum of parameters or, if geometric, the product of their powers. A part may itself
+    be a combination, so any arithmetic has this form."""
 
     terms: tuple[tuple["Parameter", float], ...]
     constant: float = 0.0
     geometric: bool = False
+
+    def value(self, of: Callable[["Parameter"], Floats]) -> Floats:
+        """Given each part's."""
+        total: Any = 1.0 if self.geometric else self.constant
+        for part, weight in self.terms:
+            if self.geometric:
+                total = total * np.float_power(of(part), weight)
+            else:
+                total = total + weight * of(part)
+        return np.asarray(total)
 
 
 class Test(NamedTuple):

@@ -28,13 +28,9 @@ class Truth(dict[Parameter, Floats]):
     def __missing__(self, parameter: Parameter) -> Floats:
         basis = parameter.basis
         with np.errstate(all="ignore"):
-            if not isinstance(basis, Combination):
-                value = self.other(parameter)
-            elif basis.geometric:
-                value = 1.0
-                for part, weight in basis.terms:
-                    value = value * np.float_power(self[part], weight)
+            if isinstance(basis, Combination):
+                value: Floats | float = basis.value(self.__getitem__)
             else:
-                value = sum(self[part] * weight for part, weight in basis.terms) + basis.constant
+                value = self.other(parameter)
         self[parameter] = np.full(self.datasets, value, float)
         return self[parameter]

@@ -13,7 +13,7 @@ from simstudy.core.model import Model
 from simstudy.fitting.request import Request
 from simstudy.inference.estimation import estimate
 from simstudy.inference.method import Method
-from simstudy.inference.quantities import known, require_possible
+from simstudy.inference.quantities import pooling_notes, require_possible
 from simstudy.inference.selection import Selection, overdispersed, select
 from simstudy.numerics.arrays import Integers
 from simstudy.numerics.distinct import kinds
@@ -33,6 +33,8 @@ class Fitted:
     fits: Mapping[str, Fits]
     selections: Sequence[Selection]
     """For each data set, if there is any likelihood model to choose."""
+    notes: Sequence[str]
+    """On how the request was understood."""
 
 
 def fit_blocks(
@@ -70,12 +72,14 @@ def _fit_block(
     positions: Integers, block: Block, methods: Sequence[Method], request: Request
 ) -> Fitted:
     """Every data set's bootstrap starts from the same stream, so it does not depend on the others."""
-    model, stream = methods[0].model, streams(request.seed, "", range(1, 2), Purpose.BOOTSTRAP)
+    stream = streams(request.seed, "", range(1, 2), Purpose.BOOTSTRAP)
     plain = {method.estimator.name: method.estimator.fit_block(block) for method in methods}
+    notes: list[str] = []
     if request.quantities:
         for at in kinds(*(fits.present for fits in plain.values()))[0]:
-            usable = [known(model, block[at], fits, at) for fits in plain.values()]
+            usable = [each.known(block[at], plain[each.estimator.name], at) for each in methods]
             require_possible(request.quantities, usable)
+            notes += pooling_notes(request.quantities, usable)
     selections = []
     if request.c_hat or any(fits.solutions is not None for fits in plain.values()):
         selections = [
@@ -91,4 +95,4 @@ def _fit_block(
         [*plain.values()],
     )
     found = [method.with_doubts(block, own) for method, own in zip(methods, found, strict=True)]
-    return Fitted(positions, block, dict(zip(plain, found, strict=True)), selections)
+    return Fitted(positions, block, dict(zip(plain, found, strict=True)), selections, notes)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,11 @@ def fit_reading(
     }
     by_name = {name: places[position] for position, name in enumerate(names)}
     contrasts = {
-        id(own): [each for m in methods for each in z_tests(m, own.fits[m.estimator.name])]
+        id(own): [
+            each
+            for m in methods
+            for each in z_tests(m, own.fits[m.estimator.name], partial(model.label, own.block[0]))
+        ]
         for own in fitted
     }
     ranked: list[Ranked] = []
@@ -78,6 +83,7 @@ def fit_reading(
             *(method.estimator.caveat for method in methods if method.estimator.caveat),
             *notes(model, names, fitted, resamples),
             *unserved(model, methods, request, fitted),
+            *dict.fromkeys(note for own in fitted for note in own.notes),
             *_simulated(tests),
             *checks.notes,
         ),

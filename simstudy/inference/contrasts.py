@@ -1,68 +1,109 @@
-"""Means and contrasts of estimates, as text such as `mean(S[1965, 1968]) > S[1964]`.
+"""Arithmetic on estimates, as text such as `mean(S[1965, 1968]) > S[1964]` or `f[standard] / f[reward]`.
 
 The text is parsed, never evaluated. Brownie et al. (1985), sections 8.5 and 8.6.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
 from simstudy.core import limits
 from simstudy.core.errors import InputError, quoted
 
-TOKEN = re.compile(r"\s*(?:(\d+\.?\d*|\.\d+)|([A-Za-z]\w*)(?:\s*\[([^\]]*)\])?|(\S))", re.ASCII)
+TOKEN = re.compile(
+    r"\s*(?:([0-9]+\.?[0-9]*|\.[0-9]+)|([^\W\d_]\w*(?::\w+)*)(?:\s*\[([^\]]*)\])?|(\S))"
+)
+SCOPE = re.compile(r"(?<=[\w)\]]),? (by group|pooled)$")
 MEANS = ("mean", "geomean")
+BY_GROUP, POOLED = "by group", "pooled"
 
 
 class Reference(NamedTuple):
     """Some of one parameter's estimates."""
 
     name: str
-    selectors: tuple[str, ...]
+    selectors: tuple[str, ...] = ()
     """Groups, occasions, and ranges of occasions such as 1963..1966."""
-    mean: str | None
 
 
-Sum = dict[Reference | None, float]
-"""Weights; None's is a constant."""
+class Mean(NamedTuple):
+    of: "Sum"
+    geometric: bool
+
+
+class Product(NamedTuple):
+    left: "Sum"
+    right: "Sum"
+    power: int
+    """Of the right: -1 for a ratio."""
+
+
+Node = Reference | Mean | Product
+
+
+class Sum(NamedTuple):
+    terms: tuple[tuple[Node, float], ...] = ()
+    constant: float = 0.0
+
+    @property
+    def lone(self) -> Node | None:
+        """Its one term, if it is no more than that."""
+        alone = len(self.terms) == 1 and self.terms[0][1] == 1 and not self.constant
+        return self.terms[0][0] if alone else None
+
+    def plus(self, other: "Sum", weight: float) -> "Sum":
+        weights = dict(self.terms)
+        for node, own in other.terms:
+            weights[node] = weights.get(node, 0.0) + weight * own
+        return Sum(tuple(weights.items()), self.constant + weight * other.constant)
+
+    def references(self, within_means: bool = True) -> Iterator[Reference]:
+        for node, _ in self.terms:
+            if isinstance(node, Reference):
+                yield node
+            elif isinstance(node, Product):
+                yield from node.left.references(within_means)
+                yield from node.right.references(within_means)
+            elif within_means:
+                yield from node.of.references()
 
 
 class Quantity(NamedTuple):
     text: str
-    terms: tuple[tuple[Reference, float], ...]
-    constant: float
+    expression: Sum
     side: str | None
     """For a test, its alternative: ">", "<" or "=" for both sides."""
+    scope: str | None = None
+    """BY_GROUP or POOLED, if the text says how its means treat groups."""
 
     @property
-    def lone_mean(self) -> Reference | None:
-        (reference, weight), *others = self.terms
-        return (
-            reference
-            if reference.mean and weight == 1 and not (others or self.constant or self.side)
-            else None
-        )
+    def lone_mean(self) -> Mean | None:
+        node = self.expression.lone
+        return node if isinstance(node, Mean) and not self.side else None
+
+    @property
+    def names(self) -> set[str]:
+        """Of the parameters in it."""
+        return {reference.name for reference in self.expression.references()}
 
 
 def parse_quantity(text: str) -> Quantity:
-    """A sum of estimates with numbers as weights. `a > b`, `a < b` and `a = b` test a - b."""
-    parser = _Parser(text, [match.groups() for match in TOKEN.finditer(text)])
+    """`a > b`, `a < b` and `a = b` test a - b."""
+    tidy = " ".join(text.split())
+    scope = SCOPE.search(tidy)
+    arithmetic = tidy[: scope.start()] if scope else tidy
+    parser = _Parser(text, [match.groups() for match in TOKEN.finditer(arithmetic)])
     if len(text) > limits.NAME_LENGTH:
         parser.fail(f"is over {limits.NAME_LENGTH} characters.")
     total, side = parser.sum(), parser.take("<>=")
     if side:
-        total = _added(total, parser.sum(), -1)
+        total = total.plus(parser.sum(), -1)
     if parser.tokens:
         parser.fail("has something left over at its end.")
-    constant = total.pop(None, 0.0)
-    terms = tuple((reference, weight) for reference, weight in total.items() if reference)
-    if not terms:
+    if not total.terms:
         parser.fail("names no estimate.")
-    quantity = Quantity(" ".join(text.split()), terms, constant, side)
-    if not quantity.lone_mean and any(reference.mean == "geomean" for reference, _ in terms):
-        parser.fail("has a geomean, which can only stand alone.")
-    return quantity
+    return Quantity(tidy, total, side, scope[1] if scope else None)
 
 
 @dataclass
@@ -72,8 +113,8 @@ class _Parser:
 
     def fail(self, fault: str) -> NoReturn:
         raise InputError(
-            f"{quoted(self.text)} {fault} Write it like mean(S), S[1968] > S[1964], or "
-            "mean(S[male]) = mean(S[female])."
+            f"{quoted(self.text)} {fault} Write it like mean(S), S[1968] > S[1964], "
+            "f[standard] / f[reward], or mean(f) / 0.3 by group."
         )
 
     def take(self, symbols: str) -> str | None:
@@ -83,40 +124,39 @@ class _Parser:
     def sum(self) -> Sum:
         total = self.product()
         while sign := self.take("+-"):
-            total = _added(total, self.product(), 1 if sign == "+" else -1)
+            total = total.plus(self.product(), 1 if sign == "+" else -1)
         return total
 
     def product(self) -> Sum:
         total = self.factor()
         while symbol := self.take("*/"):
-            other = self.factor()
-            if symbol == "*" and set(total) == {None}:
+            other, power = self.factor(), 1 if symbol == "*" else -1
+            if power == 1 and not total.terms:
                 total, other = other, total
-            if set(other) != {None} or (symbol == "/" and not other[None]):
-                self.fail("can be multiplied or divided by numbers only.")
-            total = _added({}, total, other[None] if symbol == "*" else 1 / other[None])
+            if other.terms:
+                total = _alone(Product(total, other, power))
+            elif power == 1 or other.constant:
+                total = Sum().plus(total, other.constant if power == 1 else 1 / other.constant)
+            else:
+                self.fail("divides by 0.")
         return total
 
     def factor(self) -> Sum:
         if self.take("-"):
-            return _added({}, self.factor(), -1)
+            return Sum().plus(self.factor(), -1)
         if self.take("("):
             return self._closed(self.sum())
         number, name, selectors, _ = self.tokens.pop(0) if self.tokens else [None] * 4
         if number:
-            return {None: float(number)}
+            return Sum(constant=float(number))
         if name in MEANS and self.take("("):
-            (inner, weight), *others = self._closed(self.sum()).items()
-            if inner is None or inner.mean or weight != 1 or others:
-                self.fail("takes a mean of something other than one parameter.")
-            return {inner._replace(mean=name): 1.0}
+            if not (inner := self._closed(self.sum())).terms:
+                self.fail("takes the mean of a number.")
+            return _alone(Mean(inner, name == "geomean"))
         if not name:
             self.fail("lacks an estimate or a number.")
-        return {
-            Reference(
-                name, tuple(filter(None, map(str.strip, (selectors or "").split(",")))), None
-            ): 1.0
-        }
+        chosen = filter(None, map(str.strip, (selectors or "").split(",")))
+        return _alone(Reference(name, tuple(chosen)))
 
     def _closed(self, inner: Sum) -> Sum:
         if not self.take(")"):
@@ -124,5 +164,5 @@ class _Parser:
         return inner
 
 
-def _added(total: Sum, other: Sum, weight: float) -> Sum:
-    return total | {key: total.get(key, 0.0) + weight * value for key, value in other.items()}
+def _alone(node: Node) -> Sum:
+    return Sum(((node, 1.0),))

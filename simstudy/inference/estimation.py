@@ -7,6 +7,7 @@ from simstudy.core.fits import Fits
 from simstudy.inference.bootstrap import bootstrap
 from simstudy.inference.method import Method
 from simstudy.inference.profiles import profiled
+from simstudy.inference.ratio_limits import with_ratio_limits
 from simstudy.numerics.streams import Streams
 
 
@@ -30,6 +31,8 @@ def estimate(
     for at, method in enumerate(methods):
         if results[at].solutions is not None and not method.bootstrapped:
             results[at] = profiled(method, results[at])
+        if not method.bootstrapped:
+            results[at] = with_ratio_limits(results[at], plain[at])
         if finish := method.model.estimating.finish:
             results[at] = finish(block, results[at], method.bootstrapped)
         if method.estimator.profile and (method.profile or method.estimator.profiled):

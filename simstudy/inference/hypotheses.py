@@ -13,7 +13,7 @@ from simstudy.core.fits import Fits, Tests
 from simstudy.core.model import Model
 from simstudy.inference.method import Method
 from simstudy.inference.overdispersion import dispersion
-from simstudy.inference.z_tests import z_name, z_tests
+from simstudy.inference.z_tests import tested_rows, z_tests
 from simstudy.likelihood.comparison import nested, ratio_test
 from simstudy.likelihood.goodness import fit_test
 from simstudy.likelihood.p_values import TO_DECIDE
@@ -54,17 +54,14 @@ def offered(methods: Sequence[Method], block: Block, fits: Sequence[Fits]) -> It
             yield Hypothesis(name, (simple, general), partial(_of_ratio, name))
 
 
-def of_inequalities(method: Method, fits: Fits) -> Iterator[Hypothesis]:
+def of_inequalities(method: Method, block: Block, fits: Fits) -> Iterator[Hypothesis]:
     """The z test of each quantity that has a side. A model that fixes one has nothing to test."""
-    free = {
-        each.name
-        for each in fits.parameters
-        if isinstance(each.basis, Combination) and any(weight for _, weight in each.basis.terms)
-    }
-    of_estimates = partial(_of_estimates, method)
-    for quantity in method.quantities:
-        if quantity.side and quantity.text in free:
-            yield Hypothesis(z_name(quantity, method), (method.estimator.name,), of_estimates)
+    of_estimates, label = partial(_of_estimates, method), partial(method.model.label, block[0])
+    for quantity in (each for each in method.quantities if each.side):
+        for name, rows in tested_rows(quantity, method, fits, label).items():
+            bases = (fits.parameters[row].basis for row in rows)
+            if any(w for own in bases if isinstance(own, Combination) for _, w in own.terms):
+                yield Hypothesis(name, (method.estimator.name,), of_estimates)
 
 
 def tested(
@@ -83,8 +80,8 @@ def _of_data(model: Model, block: Block, *_: object) -> list[Tests]:
     return Tests.of([model.advice.data_tests(block[at]) for at in range(len(block))])
 
 
-def _of_estimates(method: Method, _: Block, fits: Sequence[Fits], __: Streams) -> list[Tests]:
-    return [*fits[0].tests, *z_tests(method, fits[0])]
+def _of_estimates(method: Method, block: Block, fits: Sequence[Fits], _: Streams) -> list[Tests]:
+    return [*fits[0].tests, *z_tests(method, fits[0], partial(method.model.label, block[0]))]
 
 
 def _of_fit(name: str, block: Block, fits: Sequence[Fits], streams: Streams) -> list[Tests]:

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from simstudy.core.contracts import Block, Estimator
-from simstudy.core.estimates import WHOLE_FIT, Parameter
+from simstudy.core.estimates import CONFOUNDED, WHOLE_FIT, Combination, Parameter
 from simstudy.core.fits import NOT_ESTIMATED, Fits, Refits
 from simstudy.core.model import Model
 from simstudy.core.texts import Texts
 from simstudy.inference import derived
 from simstudy.inference.contrasts import Quantity
+from simstudy.inference.quantities import possible
+from simstudy.inference.references import Entry, Known
 
 BLOCK_NUMBERS = 2**20  # the footprint of a whole block
 
@@ -27,7 +29,7 @@ class Method:
     estimator: Estimator[Any]
     bootstrapped: bool = False
     quantities: tuple[Quantity, ...] = ()
-    """Means and contrasts. Those that the estimator's parameters cannot make are left out."""
+    """Means, contrasts and ratios. Those that the estimator's parameters cannot make are left out."""
     profile: bool = False
     """Whether every interval that can be is to be a profile likelihood's."""
     only: str | None = None
@@ -38,7 +40,24 @@ class Method:
         return self.extended(block, self.estimator.fit_block(block))
 
     def extended(self, block: Block, fits: Fits) -> Fits:
-        return derived.extended(self.model, block, fits, self.quantities)
+        if not self.quantities:
+            return fits
+        data = block[0]
+        return derived.extended(
+            fits,
+            fits.status.equals(CONFOUNDED),
+            lambda at: possible(self.quantities, self.known(data, fits, at)),
+        )
+
+    def known(self, data: Any, fits: Fits, at: int = 0) -> Known:
+        """What quantities can be made of, in one of the fits, whose data set has the layout of `data`."""
+        rows = fits.rows(at)
+        usable = (fits.parameters[row] for row in rows[~fits.status[rows, at].equals(CONFOUNDED)])
+        return tuple(
+            Entry(each, self.model.label(data, each), self.model.estimating.period(data, each))
+            for each in usable
+            if not isinstance(each.basis, Combination)
+        )
 
     def with_doubts(self, block: Block, fits: Fits) -> Fits:
         """With the estimator's warnings among the notes of the data sets that it gave estimates for."""

@@ -6,7 +6,9 @@ import numpy as np
 
 from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, Combination
 from simstudy.core.fits import Fits
+from simstudy.inference.delta import Point
 from simstudy.inference.method import Method
+from simstudy.inference.ratio_limits import is_plain
 from simstudy.likelihood.intervals import combination_limits, output_limits, wald_fails
 from simstudy.likelihood.solution import Solutions
 from simstudy.numerics.arrays import Flags
@@ -27,12 +29,18 @@ def profiled(method: Method, fits: Fits) -> Fits:
     lacking = wanted & np.isnan(fits.se[:size])
     limits, se = np.array([fits.lower, fits.upper]), fits.se.copy()
     used = np.array([[method.only in (None, each.name)] for each in fits.parameters])
+    point = Point.of(fits.parameters[:size], fits.estimate)
+    derived = dict(enumerate(fits.parameters[size:], size))
+    for row, parameter in derived.items():
+        if used[row] and not is_plain(parameter):
+            used[point.parts(parameter)] = True
     own = wanted & used[:size]
     np.copyto(limits[:, :size], output_limits(solutions, own), where=own)
-    positions = {parameter: at for at, parameter in enumerate(fits.parameters)}
-    for row, parameter in enumerate(fits.parameters[size:], size):
+    for row, parameter in derived.items():
+        if not is_plain(parameter):
+            continue
         assert isinstance(parameter.basis, Combination)
-        parts = [positions[part] for part, weight in parameter.basis.terms if weight]
+        parts = [point.positions[part] for part, weight in parameter.basis.terms if weight]
         datasets = np.flatnonzero(used[row] & possible[row] & wanted[parts].any(axis=0))
         if len(datasets) and solutions.problem.probability[parts].all():
             limits[:, row, datasets] = combination_limits(solutions, parameter.basis, datasets)

@@ -1,32 +1,35 @@
-"""Which of an estimator's estimates a mean or a contrast is made of."""
+"""From a quantity's text to the combinations of an estimator's estimates that it stands for.
 
-from collections.abc import Iterator, Sequence
+Arithmetic goes year by year and group by group, and a value that is pooled or constant serves for all.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 from simstudy.core.errors import InputError, listing, quoted
-from simstudy.core.estimates import (
-    CONFOUNDED,
-    Combination,
-    Parameter,
+from simstudy.core.estimates import Combination, Parameter
+from simstudy.core.groups import wider_classes
+from simstudy.inference.contrasts import (
+    BY_GROUP,
+    POOLED,
+    Mean,
+    Node,
+    Quantity,
+    Reference,
+    Sum,
 )
-from simstudy.core.fits import Fits
-from simstudy.core.model import Model
-from simstudy.inference.contrasts import Quantity, Reference
+from simstudy.inference.references import Entry, Known, select
 
-Known = tuple[tuple[Parameter, str | None, float], ...]
-"""The estimates that can be used, each with its label and the length of its period."""
+Spread = dict[str | None, dict[int | None, Entry]]
+"""Values by group and index. None stands for every one."""
 
 
-def known(model: Model, data: Any, fits: Fits, at: int = 0) -> Known:
-    """In one of the fits, whose data set has the layout of `data`."""
-    rows = fits.rows(at)
-    usable = (fits.parameters[row] for row in rows[~fits.status[rows, at].equals(CONFOUNDED)])
-    return tuple(
-        (parameter, model.label(data, parameter), model.estimating.period(data, parameter))
-        for parameter in usable
-        if not isinstance(parameter.basis, Combination)
-    )
+class Resolved(NamedTuple):
+    parameters: tuple[Parameter, ...]
+    pooled: tuple[str, ...]
+    """The groups that a mean in it pools, if its text does not say that it should."""
 
 
 def require_possible(quantities: Sequence[Quantity], estimates: Sequence[Known]) -> None:
@@ -39,19 +42,21 @@ def require_possible(quantities: Sequence[Quantity], estimates: Sequence[Known])
 
 def lacking(quantities: Sequence[Quantity], usable: Known) -> Iterator[InputError]:
     """Why an estimator that has a quantity's parameters still cannot make it."""
-    names = {parameter.name for parameter, _, _ in usable}
+    names = {entry.parameter.name for entry in usable}
     for quantity in quantities:
-        named = all(reference.name in names for reference, _ in quantity.terms)
-        if named and (fault := _fault(quantity, usable)):
+        if quantity.names <= names and (fault := _fault(quantity, usable)):
             yield fault
 
 
-def _fault(quantity: Quantity, usable: Known) -> InputError | None:
-    try:
-        list(_resolve(quantity, usable))
-    except InputError as error:
-        return error
-    return None
+def pooling_notes(quantities: Sequence[Quantity], estimates: Sequence[Known]) -> Iterator[str]:
+    for quantity in quantities:
+        made = (resolve(quantity, own) for own in estimates if not _fault(quantity, own))
+        if groups := max((each.pooled for each in made), key=len, default=()):
+            yield (
+                f"{quoted(quantity.text)} pools these groups, with equal weight for each estimate: "
+                f'{listing(groups)}. End it with "{BY_GROUP}" for a value for each, or with '
+                f'"{POOLED}" to say that this is meant.'
+            )
 
 
 @lru_cache(maxsize=256)
@@ -60,74 +65,150 @@ def possible(quantities: tuple[Quantity, ...], usable: Known) -> tuple[Parameter
     added: list[Parameter] = []
     for quantity in quantities:
         try:
-            added += list(_resolve(quantity, usable))
+            added += resolve(quantity, usable).parameters
         except InputError:
             continue
     return tuple(added)
 
 
-def _resolve(quantity: Quantity, usable: Known) -> Iterator[Parameter]:
-    """A mean that stands alone is taken for each group; in a contrast it is over all selected."""
-    if reference := quantity.lone_mean:
-        selected = _select(quantity, reference, usable)
-        geometric = reference.mean == "geomean"
-        for group in dict.fromkeys(parameter.group for parameter in selected):
-            own = {
-                p: length if geometric else 1.0
-                for p, length in selected.items()
-                if p.group == group
-            }
+def _fault(quantity: Quantity, usable: Known) -> InputError | None:
+    try:
+        resolve(quantity, usable)
+    except InputError as error:
+        return InputError(f"{quoted(quantity.text)}: {error}")
+    return None
+
+
+def resolve(quantity: Quantity, usable: Known, named: bool = False) -> Resolved:
+    """A mean that stands alone is taken for each group. In arithmetic it pools them, unless the rest
+    goes by group. If `named`, a value keeps its group and index even if it is the only one."""
+    bare = [select(each, usable) for each in quantity.expression.references(within_means=False)]
+    _require_same_occasions(each.occasions for each in bare)
+    mean = quantity.lone_mean
+    by_group = bool(mean) or any(len(each.rests) > 1 for each in bare)
+    named = named or (mean is not None and isinstance(mean.of.lone, Reference))
+    resolver = _Resolver(usable, quantity.scope == BY_GROUP if quantity.scope else by_group, named)
+    parameters = tuple(
+        Parameter(quantity.text, index, group, _basis(entry.parameter))
+        for group, own in resolver.sum(quantity.expression).items()
+        for index, entry in own.items()
+    )
+    return Resolved(parameters, () if quantity.scope else tuple(dict.fromkeys(resolver.pooled)))
+
+
+def _require_same_occasions(asked: Iterable[frozenset[int]]) -> None:
+    if len({own for own in asked if len(own) > 1}) > 1:
+        raise InputError(
+            "goes year by year, so its parts need the same years. To compare spans of years, take "
+            "the mean of each."
+        )
+
+
+@dataclass
+class _Resolver:
+    usable: Known
+    by_group: bool
+    """Whether means are."""
+    named: bool
+    pooled: list[str] = field(default_factory=list)
+
+    def sum(self, expression: Sum) -> Spread:
+        if not expression.terms:
+            return {None: {None: Entry(_part(Combination((), expression.constant)), None)}}
+        spreads = [self._node(node) for node, _ in expression.terms]
+        if expression.lone:
+            return spreads[0]
+        weights, result = [weight for _, weight in expression.terms], Spread()
+        for group, index, entries in _side_by_side(spreads):
+            terms = zip((entry.parameter for entry in entries), weights, strict=True)
+            made = _made(_linear(terms, expression.constant), entries)
+            result.setdefault(group, {})[index] = made
+        return result
+
+    def _node(self, node: Node) -> Spread:
+        if isinstance(node, Reference):
+            return self._reference(node)
+        if isinstance(node, Mean):
+            return self._mean(node)
+        result = Spread()
+        for group, index, both in _side_by_side([self.sum(node.left), self.sum(node.right)]):
+            terms = ((both[0].parameter, 1.0), (both[1].parameter, float(node.power)))
+            result.setdefault(group, {})[index] = _made(Combination(terms, geometric=True), both)
+        return result
+
+    def _reference(self, reference: Reference) -> Spread:
+        """What is one value goes with every group, or every year, of the other parts."""
+        selected, result = select(reference, self.usable), Spread()
+        one_year = len({entry.parameter.index for entry in selected.entries}) == 1
+        for entry in selected.entries:
+            group, index = entry.parameter.group, entry.parameter.index
+            if not self.named:
+                group = selected.rests[group] if len(selected.rests) > 1 else None
+                index = None if one_year else index
+            result.setdefault(group, {})[index] = entry
+        return result
+
+    def _mean(self, mean: Mean) -> Spread:
+        """The geometric mean is weighted by the periods' lengths."""
+        bare = mean.of.references(within_means=False)
+        _require_same_occasions(select(each, self.usable).occasions for each in bare)
+        members = {group: list(own.values()) for group, own in self.sum(mean.of).items()}
+        if len(members) > 1 and not self.by_group:
+            self.pooled += filter(None, members)
+            members = {None: [entry for own in members.values() for entry in own]}
+        result = Spread()
+        for group, entries in members.items():
+            weights = [entry.length if mean.geometric else 1.0 for entry in entries]
             terms = tuple(
-                (parameter, weight / sum(own.values())) for parameter, weight in own.items()
+                (entry.parameter, weight / sum(weights))
+                for entry, weight in zip(entries, weights, strict=True)
             )
-            yield Parameter(quantity.text, None, group, Combination(terms, geometric=geometric))
-        return
+            basis = Combination(terms, geometric=True) if mean.geometric else _linear(terms)
+            result[group] = {None: Entry(_part(basis), None)}
+        return result
+
+
+def _side_by_side(spreads: list[Spread]) -> list[tuple[str | None, int | None, list[Entry]]]:
+    """Each group and index that all can give a value for, with those values."""
+    groups = dict.fromkeys(group for spread in spreads for group in spread)
+    wider = {each for group in groups if group for each in wider_classes(group)[1:]}
+    rows = []
+    for group in (each for each in groups if each not in wider):
+        classes = wider_classes(group)
+        own = [next((spread[c] for c in classes if c in spread), {}) for spread in spreads]
+        for index in max(own, key=lambda values: (None not in values, len(values))):
+            entries = [values.get(index) or values.get(None) for values in own]
+            if all(entries):
+                rows.append((group, index, list(filter(None, entries))))
+    if not rows:
+        raise InputError(
+            "its parts have no group and year in common. Name each one's, as in S[male, 1965]."
+        )
+    return rows
+
+
+def _part(basis: Combination) -> Parameter:
+    """A step of the arithmetic, which has no name."""
+    return Parameter("", basis=basis)
+
+
+def _made(basis: Combination, entries: list[Entry]) -> Entry:
+    timed = next((entry for entry in entries if entry.label), entries[0])
+    return timed._replace(parameter=_part(basis))
+
+
+def _basis(part: Parameter) -> Combination:
+    if not part.name and isinstance(part.basis, Combination):
+        return part.basis
+    return Combination(((part, 1.0),))
+
+
+def _linear(terms: Iterable[tuple[Parameter, float]], constant: float = 0.0) -> Combination:
+    """A sum, with any sums in it opened."""
     weights: dict[Parameter, float] = {}
-    for reference, weight in quantity.terms:
-        selected = _select(quantity, reference, usable)
-        if len(selected) > 1 and not reference.mean:
-            raise InputError(
-                f"{quoted(quantity.text)}: {reference.name} stands for {len(selected)} estimates. Name "
-                f"one by its group and occasion, as in {reference.name}[male, 1965], or take a mean."
-            )
-        for parameter in selected:
-            weights[parameter] = weights.get(parameter, 0.0) + weight / len(selected)
-    yield Parameter(quantity.text, basis=Combination(tuple(weights.items()), quantity.constant))
-
-
-def _select(quantity: Quantity, reference: Reference, usable: Known) -> dict[Parameter, float]:
-    own = [entry for entry in usable if entry[0].name == reference.name]
-    groups = {(parameter.group or "").lower() for parameter, _, _ in own}
-    labels = list(dict.fromkeys(label for _, label, _ in own if label))
-    indices = {label: p.index for p, label, _ in own if label}
-    places = {str(p.index): p.index for p, _, _ in own if p.index} | indices
-
-    def refuse(what: str) -> InputError:
-        choices = (
-            [*filter(None, sorted(groups)), *labels] if own else sorted({e[0].name for e in usable})
-        )
-        return InputError(
-            f"{quoted(quantity.text)}: there is no estimate of {what}. There are: {listing(choices, 20)}."
-        )
-
-    chosen_groups: set[str] = set()
-    occasions: set[int] = set()
-    for selector in reference.selectors:
-        first, dots, last = (end.strip() for end in selector.partition(".."))
-        last = last or (labels[-1] if dots and labels else first)
-        named = selector.lower().removeprefix("group").strip()
-        if first in places and last in places:
-            occasions.update(range(places[first] or 0, (places[last] or 0) + 1))
-        elif selector.lower() in groups or named in groups:
-            chosen_groups.add(selector.lower() if selector.lower() in groups else named)
-        elif places or not first.isdecimal():  # a constant stands for any occasion
-            raise refuse(f"{reference.name}[{selector}]")
-    selected = {
-        parameter: length
-        for parameter, _, length in own
-        if (not chosen_groups or (parameter.group or "").lower() in chosen_groups)
-        and (not occasions or parameter.index is None or parameter.index in occasions)
-    }
-    if not selected:
-        raise refuse(reference.name)
-    return selected
+    for part, weight in terms:
+        opened = Combination(((part, 1.0),)) if _basis(part).geometric else _basis(part)
+        constant += weight * opened.constant
+        for each, own in opened.terms:
+            weights[each] = weights.get(each, 0.0) + weight * own
+    return Combination(tuple(weights.items()), constant)

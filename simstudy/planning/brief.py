@@ -15,7 +15,7 @@ from simstudy.core.planning import Lever, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, Scenario, to_number, validate
 from simstudy.inference.contrasts import Quantity
 from simstudy.inference.method import Method
-from simstudy.inference.quantities import known, require_possible
+from simstudy.inference.quantities import require_possible
 from simstudy.planning.config import DesignConfig, Target
 from simstudy.simulation.loop import Work
 
@@ -129,7 +129,7 @@ class Brief:
         ):
             brief = replace(brief, quantity=None)  # a single value is its own mean
         if brief.quantity:
-            require_possible([brief.quantity], [known(self.model, block[0], fits)])
+            require_possible([brief.quantity], [brief.method.known(block[0], fits)])
         found = brief.method.extended(block, fits)[0]
         if not brief.positions(found):
             titles = dict.fromkeys(f"{p.title} {p.index or ''}".strip() for p in plain.parameters)
@@ -145,7 +145,7 @@ class Brief:
         """With nothing to detect: the config's `no_change`, or else the tested rate evened out."""
         if self.config.no_change is not None:
             return replace(self, settings=self.settings | self.config.no_change)
-        names = {reference.name for reference, _ in self.quantity.terms} if self.quantity else set()
+        names = self.quantity.names if self.quantity else set()
         keys = [key for name in names for key in self.planning.drivers.get(name, ())]
         settings = dict(self.settings)
         for key in keys:

@@ -18,7 +18,7 @@ from simstudy.core.schema import (
 from simstudy.core.singly import one_by_one
 from simstudy.inference.contrasts import parse_quantity
 from simstudy.inference.method import Method
-from simstudy.inference.quantities import known, lacking, require_possible
+from simstudy.inference.quantities import lacking, pooling_notes, require_possible
 from simstudy.study.keys import Config
 from simstudy.study.published.layout import pair_name
 from simstudy.study.trials import (
@@ -55,8 +55,10 @@ def chosen_methods(model: Model, config: Config, trials: tuple[Trial, ...]) -> t
         if quantities or config.correlations:  # only a fit shows which parameters there are
             block = trials[0].example(config.seed).block
             fits = [method.fit_block(block) for method in methods]
-            usable = [known(model, block[0], found) for found in fits]
+            usable = [each.known(block[0], own) for each, own in zip(methods, fits, strict=True)]
             require_possible(quantities, usable)
+            for note in pooling_notes(quantities, usable):
+                log.warning("%s", note)
             for name, own in zip(chosen, usable, strict=True):
                 for fault in lacking(quantities, own):
                     log.warning("%s is left without %s", name, fault)

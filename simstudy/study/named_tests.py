@@ -17,7 +17,7 @@ def with_inequalities(
     if any(quantity.side for method in methods for quantity in method.quantities):
         block = trial.example(seed).block
         for method in methods:
-            for each in of_inequalities(method, method.fit_block(block)):
+            for each in of_inequalities(method, block, method.fit_block(block)):
                 chosen.setdefault(each.name, each)
     return tuple(chosen.values())
 

@@ -30,7 +30,7 @@ def test_brownie1985_section_8_6():
     quantities = tuple(map(parse_quantity, texts))
     estimator = Estimator("printed", "", one_by_one(lambda _: printed))
     method = Method(RECOVERY, estimator, quantities=quantities)
-    tests = list(z_tests(method, method.fit_block(data.block())))
+    tests = list(z_tests(method, method.fit_block(data.block()), lambda _: None))
     assert [round(test.statistic[0], 2) for test in tests] == [0.66, 0.13, 0.13]
     assert [round(test.p[0], 2) for test in tests] == [0.26, 0.90, 0.55]
 
@@ -70,11 +70,11 @@ def test_analytic_ses_of_means_and_contrasts_are_their_sampling_sds(tmp_path, no
     ("text", "said"),
     [
         ("S[1999] > S[1964]", r"no estimate of S\[1999\]. There are: 1963"),
-        ("S > 0.5", "stands for 8 estimates"),
-        ("S[1963] * S[1964]", "numbers only"),
+        ("S[1963..1965] - S[1964..1966]", "need the same years"),
+        ("S[1963] / 0", "divides by 0"),
         ("mean(S", "closing bracket"),
         ("__import__('os')", "lacks an estimate"),
-        ("geomean(S) > 0.5", "stand alone"),
+        ("mean(2) * S", "mean of a number"),
         ("Phi[1]", "no estimate of Phi"),
     ],
 )

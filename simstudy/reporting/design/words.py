@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from simstudy.core.planning import Plan
+from simstudy.inference.contrasts import Reference
 from simstudy.planning.advice import Advice, Variant
 from simstudy.planning.brief import Brief
 from simstudy.reporting.formats.blocks import number
@@ -155,8 +156,8 @@ def _goal(brief: Brief) -> str:
     if brief.quantity:
         mean = brief.quantity.lone_mean
         what = (
-            f"{'geometric ' * (mean.mean == 'geomean')}mean {name}"
-            if mean and not mean.selectors
+            f"{'geometric ' * mean.geometric}mean {name}"
+            if mean and mean.of.lone == Reference(brief.parameter)
             else brief.quantity.text
         )
     else:
