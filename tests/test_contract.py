@@ -15,8 +15,9 @@ from simstudy.inference.estimation import estimate
 from simstudy.inference.method import Method
 from simstudy.models import LOCATIONS, find_model
 
+RAIN = [9, 4, 7, 1, 2]
 YOUNG = {"banded": 150, "survival": 0.4}
-MARKED = {"years": 5, "banded": 200, "survival": 0.65}
+MARKED = {"years": 5, "banded": 200, "survival": 0.65, "covariates": {"rain": RAIN}}
 LIVE = MARKED | {"capture": 0.45, "loss": 0.05}
 OPEN = {"banded": None, "population": 200, "recruits": 80}
 # For each model, a scenario that suits most estimators, and changes to it.
@@ -24,7 +25,12 @@ WORLDS = {
     "recovery": (
         MARKED | {"recovery": 0.15},
         {
-            "long": {"years": 10, "recovery_years": 11, "survival": {"beta": [5, 4]}},
+            "long": {
+                "years": 10,
+                "recovery_years": 11,
+                "survival": {"beta": [5, 4]},
+                "covariates": {"rain": RAIN * 2},
+            },
             "ages": {"young": YOUNG | {"recovery": 0.2}},
             "uneven": {"intervals": [2, 0.5, 1, 1], "groups": {"a": {}, "b": {"banded": 9}}},
             "sparse": {"banded": 5},
@@ -43,7 +49,12 @@ WORLDS = {
         LIVE,
         {
             "ages": {"young": YOUNG, "intervals": [2, 0.5, 1, 1]},
-            "open": OPEN | {"years": 10, "survival": {"beta": [5, 4]}},
+            "open": OPEN
+            | {
+                "years": 10,
+                "survival": {"beta": [5, 4]},
+                "covariates": {"rain": RAIN * 2},
+            },
             "sparse": {"banded": 3},
             "empty": OPEN | {"capture": 0},
         },
@@ -52,13 +63,17 @@ WORLDS = {
         LIVE | {"recovery": 0.15},
         {
             "ages": {"young": YOUNG},
-            "open": OPEN | {"recovery_years": 6},
+            "open": OPEN | {"recovery_years": 6, "covariates": {"rain": [*RAIN, 3]}},
             "sparse": {"banded": 3},
             "empty": {"capture": 0, "recovery": 0},
         },
     ),
 }
-LABELS = {"recovery": ["S(T)r(t)"], "recapture": ["Phi(g*t)p(g*t)"], "joint": ["S(.)r(.)"]}
+LABELS = {
+    "recovery": ["S(T)r(t)", "S(rain)f(t)"],
+    "recapture": ["Phi(g*t)p(g*t)", "Phi(g+rain)p(.)"],
+    "joint": ["S(.)r(.)", "S(rain)p(.)r(.)"],
+}
 DATASETS, RESAMPLES = 5, 6
 
 
@@ -81,6 +96,13 @@ def blocks(model):
         world: simulating.generate(simulating.scenario(**usual | own), stream(1, DATASETS)).block
         for world, own in {"usual": {}, **changes}.items()
     }
+
+
+def example(model, name):
+    world = "ages" if name.startswith("h") else "usual"
+    table = find_model(model).files.tabulate(blocks(model)[world][0])
+    covariates = {"year": range(1, 6), "rain": RAIN} if "rain" in name else None
+    return simstudy.read(model, table, covariates=covariates)
 
 
 def method_for(model, name, bootstrapped):
@@ -140,7 +162,7 @@ def test_a_block_equals_its_data_sets_one_by_one(model, name, bootstrapped):
 
 @every_estimator
 def test_it_would_work_if_it_were_written_for_one_data_set(model, name):
-    method = method_for(model, name, bootstrapped=True)
+    method = method_for(model, name.replace("rain", "T"), bootstrapped=True)  # with no coefficients
     blockwise = replace(method, estimator=replace(method.estimator, refit=None))
     singly = replace(blockwise.estimator, fit_block=one_by_one(method.estimator.fit))
     for world in ("usual", "sparse"):
@@ -178,8 +200,8 @@ def test_empty_and_sparse_data_give_a_status(model, name, bootstrapped):
         fits = applied(method, blocks(model)[world])
         sound = fits.status.equals(OK)
         assert all(fits.status.spelled().ravel())
-        assert not np.isinf([fits.estimate, fits.se, fits.lower]).any()
-        assert not np.isinf(fits.upper[sound]).any()
+        assert not np.isinf([fits.estimate, fits.se]).any()
+        assert not np.isinf([fits.lower[sound], fits.upper[sound]]).any()
         assert np.isfinite(fits.estimate[sound]).all()
         assert not (fits.lower > fits.upper).any()
         assert world == "sparse" or not sound.any()
@@ -187,8 +209,7 @@ def test_empty_and_sparse_data_give_a_status(model, name, bootstrapped):
 
 @every_estimator
 def test_it_can_be_checked_on_data_like_its_own(model, name):
-    world = "ages" if name.startswith("h") else "usual"
-    table = find_model(model).files.tabulate(blocks(model)[world][0])
+    table = example(model, name)
     fit = simstudy.fit(model, table, name, bootstrap=0, check=True, replicates=10, progress=False)
     assert fit.checks["parameter"][0] == fit.estimates["parameter"][0]
     assert fit.checks["bias"].notna().any()
@@ -205,8 +226,7 @@ def test_it_can_be_checked_on_data_like_its_own(model, name):
     ],
 )
 def test_an_option_is_honoured_or_refused_and_never_ignored(model, name, flag, option):
-    world = "ages" if name.startswith("h") else "usual"
-    table = find_model(model).files.tabulate(blocks(model)[world][0])
+    table = example(model, name)
     plain = simstudy.fit(model, table, name, bootstrap=0)
     assert plain.estimates["estimate"].notna().any()
     try:

@@ -96,8 +96,6 @@ def fit(
     for name, path, suffixes in (("plot", plot, PICTURES), ("report", report, (".html", ".htm"))):
         if path is not None:
             require_suffix(name, path, suffixes)
-    if plot is not None and found.advice.picture is None:
-        raise InputError(f"--plot: the {found.name} model has no plot of its data. Use --report.")
     read = understood(found, data, options)
     require_writable(*(Path(path) for path in (plot, report) if path is not None))
     reading = read._reading

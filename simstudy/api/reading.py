@@ -2,14 +2,17 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from simstudy.api.arguments import require_suffix, source
+from simstudy.core.contracts import Reading
 from simstudy.core.errors import InputError
 from simstudy.core.model import Model
 from simstudy.core.shell import command_line
-from simstudy.core.source import is_given
+from simstudy.core.source import ReadOptions, is_given
+from simstudy.files.covariates import read_covariates
 from simstudy.files.inputs import guarding_inputs, inputs
 from simstudy.files.output import csv_text, require_writable, save
 from simstudy.fitting.reading import Read
@@ -39,15 +42,40 @@ def read(model: str, data: Any, *, out: str | Path | None = None, **options: Any
 
 def understood(model: Model, data: Any, options: Mapping[str, Any]) -> Read:
     """The data as read, with its notes logged; or the data itself, if `read` gave it."""
+    covariates = options.get("covariates")
     if isinstance(data, Read):
-        reading = data._for(model, [name for name, value in options.items() if is_given(value)])
-        return Read(model, data._name, reading, inputs())
-    origin = source(data, model.name, options)
-    reading = model.files.read(origin)
+        given = [name for name, own in options.items() if is_given(own) and name != "covariates"]
+        name, reading, settings = data._name, data._for(model, given), ReadOptions()
+    else:
+        origin = source(data, model.name, options)
+        name, reading, settings = origin.name, model.files.read(origin), origin.options
+        _tell(reading)
+    if covariates is not None:
+        reading = _with_covariates(model, reading, covariates, settings)
+    return Read(model, name, reading, inputs())
+
+
+def _tell(reading: Reading[Any]) -> None:
     log.info("%s", reading.summary)
     for note in reading.notes:
         log.warning("%s", note)
-    return Read(model, origin.name, reading, inputs())
+
+
+def _with_covariates(
+    model: Model, reading: Reading[Any], content: Any, options: ReadOptions
+) -> Reading[Any]:
+    if model.files.calendar is None:
+        raise InputError(f"--covariates: the {model.name} model has no labels to name them in.")
+    data = reading.datasets[None]
+    found = read_covariates(content, model.files.calendar(data), options)
+    _tell(found)
+    return Reading(
+        {None: replace(data, covariates=found.datasets[None])},
+        f"{reading.summary} {found.summary}",
+        reading.notes + found.notes,
+        reading.columns + found.columns,
+        reading.rows + found.rows,
+    )
 
 
 def plain_csv(result: Read) -> str:

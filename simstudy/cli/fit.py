@@ -51,7 +51,7 @@ def fit(
         bool, Option("--correlations", help="Show sampling correlations.")
     ] = False,
     report: Annotated[Path | None, flag("FILE", "Write an HTML report.")] = None,
-    plot: Annotated[Path | None, flag("FILE", "Draw the data: .svg, .png or .pdf.")] = None,
+    plot: Annotated[Path | None, flag("FILE", "Draw the main figure: .svg, .png or .pdf.")] = None,
     strict: Strict = False,
     **options: Any,
 ) -> None:

@@ -26,6 +26,7 @@ Form = Annotated[Format, Option("--format", help="How to print.")]
 Repeated = list[str]
 FLAGS: dict[str, tuple[Any, str, str]] = {
     "recoveries": (str, "FILE", "The encounters, where the file proper holds the bandings."),
+    "covariates": (str, "FILE", "A column of years, and one for each covariate of a label."),
     "where": (
         Repeated,
         "CONDITION",

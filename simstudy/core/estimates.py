@@ -25,6 +25,8 @@ class Combination(NamedTuple):
     terms: tuple[tuple["Parameter", float], ...]
     constant: float = 0.0
     geometric: bool = False
+    logits: bool = False
+    """Whether it is a sum of their logits, as a model's slope is."""
 
     def value(self, of: Callable[["Parameter"], Floats]) -> Floats:
         """Given each part's."""
@@ -32,6 +34,8 @@ class Combination(NamedTuple):
         for part, weight in self.terms:
             if self.geometric:
                 total = total * np.float_power(of(part), weight)
+            elif self.logits:
+                total = total + weight * np.log((rate := of(part)) / (1 - rate))
             else:
                 total = total + weight * of(part)
         return np.asarray(total)
@@ -44,6 +48,8 @@ class Test(NamedTuple):
     p: float
     simulated: bool = False
     """Whether p is from simulation, because the chi-square law fails for these data."""
+    residual_df: int | None = None
+    """Of an F test's denominator."""
 
 
 class Parameter(NamedTuple):
@@ -62,6 +68,10 @@ class Parameter(NamedTuple):
     def title(self) -> str:
         """The name in a study's tables, which have no column for the group."""
         return self.name if self.group is None else f"{self.name}[{self.group}]"
+
+    @property
+    def on_logits(self) -> bool:
+        return isinstance(self.basis, Combination) and self.basis.logits
 
 
 WHOLE_FIT = Parameter("(all)")

@@ -136,6 +136,25 @@ class Fits:
         places = self.places[:, at]
         return np.argsort(places)[np.count_nonzero(places == ABSENT) :]
 
+    def matching(self, parameters: Sequence[Parameter]) -> Integers:
+        """The position of each, as [parameter, data set], or ABSENT. A coefficient is matched by its
+        name, since data sets differ in which rates it is worked out from."""
+        positions = {parameter: row for row, parameter in enumerate(self.parameters)}
+        found = np.array([positions.get(each, ABSENT) for each in parameters], np.int64)
+        found = found[:, np.newaxis].repeat(len(self), axis=1)
+        slopes = {each[:3]: at for at, each in enumerate(parameters) if each.on_logits}
+        for row, parameter in enumerate(self.parameters if slopes else ()):
+            if parameter[:3] in slopes:
+                found[slopes[parameter[:3]], self.present[row]] = row
+        return found
+
+    def only(self, shown: Flags) -> "Fits":
+        """With the other parameters absent."""
+        if shown.all():
+            return self
+        places = np.arange(len(shown))[:, np.newaxis] if self.places is None else self.places
+        return replace(self, places=np.where(shown[:, np.newaxis] & self.present, places, ABSENT))
+
     def listed(self) -> tuple[Integers, Integers]:
         """The position and the data set of every estimate, one data set after another."""
         if self.places is None:

@@ -14,6 +14,13 @@ class Group(NamedTuple):
     """Whether its animals were in their first year when marked."""
 
 
+class Calendar(NamedTuple):
+    """A data set's occasions and groups, with which other tables are matched."""
+
+    years: tuple[str, ...]
+    groups: tuple[Group, ...]
+
+
 CLASS = re.compile(r"(.*?) ?\b(young|adult)? ?\b(year \d+\+?)?", re.DOTALL)
 """How estimates name a class of animals: by population, age and time since marking."""
 

@@ -11,6 +11,7 @@ from simstudy.core.contracts import Draws, Estimator, Multinomials, Reading, Wor
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.estimates import Estimates, Parameter, Test, Values
 from simstudy.core.fits import Fits
+from simstudy.core.groups import Calendar
 from simstudy.core.planning import Planning
 from simstudy.core.schema import Scenario
 from simstudy.core.source import Source
@@ -83,6 +84,8 @@ class Files:
     """The plain form of several, if a file can hold them."""
     csv_flags: Callable[[Data], list[str]] = lambda data: []
     """The reading flags that stand for what the plain form has no place for."""
+    calendar: Callable[[Data], Calendar] | None = None
+    """If its data are by year. They then have a field for their `covariates`."""
 
 
 @dataclass(frozen=True)

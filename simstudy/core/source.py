@@ -40,6 +40,8 @@ class ReadOptions(Section):
 
     recoveries: Any = None
     """A second path or DataFrame."""
+    covariates: Any = None
+    """A path or DataFrame, with a row for each year."""
     where: Annotated[tuple[Text, ...], BeforeValidator(_conditions)] = ()
     ignore: Names = ()
     sheet: Name | None = None

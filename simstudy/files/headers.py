@@ -59,6 +59,8 @@ class Vocabulary:
     """What --column and --ignore say."""
     shared: bool = False
     """Whether those are for two files, so that this one may lack a column that they name."""
+    flag: str = ""
+    """The option that names the file, if it is a side table, to which those do not apply."""
 
     def given(self, options: ReadOptions) -> "Vocabulary":
         named = {role: names for role, names in options.columns.items() if role in self.roles}
@@ -101,10 +103,13 @@ class Vocabulary:
                     + suggestion(names, [cell[:40] for cell in first if cell])
                 )
         seen = listing([quoted(cell, 30) for cell in first if cell], 8)
+        naming = (
+            " To name your own columns, give --column ROLE=NAME, with a role from: "
+            f"{', '.join(self.roles)}."
+        )
         return InputError(
             f"{name}: has no header that is known here; its table seems to start with {seen}. "
-            f"{self.advice} To name your own columns, give --column ROLE=NAME, with a role from: "
-            f"{', '.join(self.roles)}."
+            f"{self.advice}{'' if self.flag else naming}"
         )
 
 

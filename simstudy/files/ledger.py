@@ -64,8 +64,10 @@ class Ledger:
         given = [
             name
             for name, value in options
-            if name not in ("columns", "where", "ignore") and is_given(value)
+            if name not in ("columns", "where", "ignore", "covariates") and is_given(value)
         ]
+        if options.covariates is not None:  # which these may be for
+            self.served |= {"encoding", "decimal"}
         flags = [f"--{name.replace('_', '-')}" for name in given if name not in self.served]
         flags += [
             f"--column {role}"

@@ -22,6 +22,7 @@ FORMS = {
 }
 OTHER = {".": ",", ",": "."}
 LONGEST = 400
+LARGEST = 1e60  # so that a product of covariates is finite
 
 
 class Typed(str):
@@ -65,8 +66,8 @@ def unclear_mark(cell: str) -> str | None:
     return match[1] if match else None
 
 
-def to_real(cell: str, mark: str) -> float:
-    """The number, 0 or more, or NaN if it is missing."""
+def to_any(cell: str, mark: str) -> float:
+    """The number, or NaN if it is missing."""
     if is_missing(cell):
         return math.nan
     text, mark = _plain(cell), "." if isinstance(cell, Typed) else mark
@@ -78,6 +79,14 @@ def to_real(cell: str, mark: str) -> float:
             "throughout, and name it with --decimal point or --decimal comma."
         )
     value = float(text.replace(OTHER[mark], "").replace(mark, "."))
+    if abs(value) > LARGEST:
+        raise ValueError(f"{quoted(cell)} is over the limit of {LARGEST:g}. Check it.")
+    return value
+
+
+def to_real(cell: str, mark: str) -> float:
+    """The same, for a number of 0 or more."""
+    value = to_any(cell, mark)
     if value < 0:
         raise ValueError(f"{quoted(cell)} is negative, which is impossible here. Correct it.")
     if value > limits.COUNT:

@@ -109,11 +109,11 @@ class Opener:
         found = [headed for grid in grids if (headed := _headed(grid, vocabulary))]
         if len(found) > 1:
             sheets = listing([grid.name.removeprefix(f"{name}, sheet ") for grid, _ in found])
-            advice = (
-                "Save the encounters in a file of their own."
-                if self.tables
-                else "Choose with --sheet."
-            )
+            advice = "Choose with --sheet."
+            if vocabulary.flag:
+                advice = f"Save the one for {vocabulary.flag} in a file of its own."
+            elif self.tables:
+                advice = "Save the encounters in a file of their own."
             raise InputError(f"{name}: has data on several sheets: {sheets}. {advice}")
         grid, header = found[0] if found else _unheaded(grids, name, vocabulary, self.ledger)
         table = make_table(grid, header, self.ledger, vocabulary)

@@ -32,6 +32,10 @@ QUANTITIES = (
     "effort",
     "passes",
     "efforts",
+    "covariate",
+    "rate",
+    "harvest",
+    "se",
 )
 MARKS = {"point": ".", "comma": ","}
 
@@ -190,6 +194,11 @@ class Table:
             numbers.to_signed_count if signed else numbers.to_count if whole else numbers.to_real
         )
         return self.mapped(column, lambda cell: convert(cell, mark), float)
+
+    def reals(self, column: int) -> Floats:
+        """Numbers of any sign and size, with NaN for a missing one."""
+        mark = self._evident_mark or self._likely_mark(column, whole=False)
+        return self.mapped(column, lambda cell: numbers.to_any(cell, mark), float)
 
     def loose_numbers(self, column: int) -> Floats | None:
         """The column, if it holds plain numbers and blanks alone. This never refuses it."""

@@ -10,7 +10,9 @@ import numpy as np
 from simstudy.core.contracts import Block
 from simstudy.core.fits import Fits
 from simstudy.core.model import Model
+from simstudy.fitting.coefficients import parted
 from simstudy.fitting.request import Request
+from simstudy.inference.deviance import Analysis, Analyst
 from simstudy.inference.estimation import estimate
 from simstudy.inference.method import Method
 from simstudy.inference.quantities import pooling_notes, require_possible
@@ -31,6 +33,9 @@ class Fitted:
     """Their positions in the file."""
     block: Block
     fits: Mapping[str, Fits]
+    coefficients: Mapping[str, Fits]
+    """The same fits, with their slopes and intercepts in place of their other estimates."""
+    analyses: Sequence[Analysis]
     selections: Sequence[Selection]
     """For each data set, if there is any likelihood model to choose."""
     notes: Sequence[str]
@@ -95,4 +100,8 @@ def _fit_block(
         [*plain.values()],
     )
     found = [method.with_doubts(block, own) for method, own in zip(methods, found, strict=True)]
-    return Fitted(positions, block, dict(zip(plain, found, strict=True)), selections, notes)
+    analyst, estimates, coefficients = Analyst(methods[0].model, block), {}, {}
+    for name, own in zip(plain, found, strict=True):
+        estimates[name], coefficients[name] = parted(own, request.quantities)
+    analyses = [each for name, own in plain.items() for each in analyst.analyses(name, own)]
+    return Fitted(positions, block, estimates, coefficients, analyses, selections, notes)

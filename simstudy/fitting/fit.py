@@ -16,6 +16,7 @@ from simstudy.core.fits import COLUMNS, Tests
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted, fit_blocks
 from simstudy.fitting.check import NOT_ASKED, check
+from simstudy.fitting.coefficients import coefficient_table, lacking_coefficients
 from simstudy.fitting.notes import notes
 from simstudy.fitting.options import unserved
 from simstudy.fitting.request import Request
@@ -37,7 +38,14 @@ def fit_reading(
     names, datasets = list(reading.datasets), list(reading.datasets.values())
     chosen = map(model.estimator, request.estimators or model.advice.first_look(datasets[0]))
     methods = [
-        Method(model, estimator, request.bootstraps(estimator), request.quantities, request.profile)
+        Method(
+            model,
+            estimator,
+            request.bootstraps(estimator),
+            request.quantities,
+            request.profile,
+            every_coefficient=True,
+        )
         for estimator in {estimator.name: estimator for estimator in chosen}.values()
     ]
     with progress("Fitting") as advance:
@@ -63,6 +71,7 @@ def fit_reading(
             ranked += own.selections[at].ranked
             tests += own.selections[at].tests
             remarks += own.selections[at].notes
+        tests += filter(None, (analysis.test(at) for analysis in own.analyses))
         remark = None if request.estimators else model.advice.remarks
         if remark or request.quantities or any(fits.tests for fits in own.fits.values()):
             found = {estimator: fits[at] for estimator, fits in own.fits.items()}
@@ -78,12 +87,15 @@ def fit_reading(
     return Fit(
         _estimates(model, names, fitted),
         models if request.c_hat else models.drop(columns="qaicc"),
-        pd.DataFrame(tests, columns=Test._fields).astype({"df": "Int64"}).drop(columns="simulated"),
+        pd.DataFrame([test[:4] for test in tests], columns=Test._fields[:4]).astype(
+            {"df": "Int64"}
+        ),
         (
             *(method.estimator.caveat for method in methods if method.estimator.caveat),
             *notes(model, names, fitted, resamples),
             *unserved(model, methods, request, fitted),
             *dict.fromkeys(note for own in fitted for note in own.notes),
+            *lacking_coefficients(fitted[0].coefficients),
             *_simulated(tests),
             *checks.notes,
         ),
@@ -93,11 +105,12 @@ def fit_reading(
         model,
         reading,
         by_name,
-        frozenset(test.name for test in tests if test.simulated),
+        {test.name: test for test in tests},
         frozenset(
             m.estimator.name for m in methods if any_profiled(m, fitted[0].fits[m.estimator.name])
         ),
         checks,
+        coefficient_table(fitted[0].coefficients),
     )
 
 

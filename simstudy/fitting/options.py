@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simstudy.core.errors import listing, quoted
+from simstudy.core.fits import Fits
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
 from simstudy.fitting.request import Request
@@ -60,6 +61,13 @@ def unserved(
         beyond,
         "these data cannot be resampled under it, so any SEs are analytic",
     )
+    used = {name for own in fitted[0].fits.values() for name in _covariates(own)}
+    if (
+        getattr(fitted[0].block[0], "covariates", ())
+        and not used
+        and not any(method.estimator.code for method in methods)
+    ):
+        yield "--covariates has no effect: no model names one. Put its name in a label."
     if request.means and not model.advice.means:
         yield f"--mean has no effect: the {model.name} model has no survival to average."
     for at, quantity in enumerate(request.quantities):
@@ -78,3 +86,8 @@ def _resampled(model: Model, name: str, fitted: Sequence[Fitted]) -> bool:
     return any(
         model.resampling.multinomials(own.block, own.fits[name]).cells.any() for own in fitted
     )
+
+
+def _covariates(fits: Fits) -> tuple[str, ...]:
+    label = fits.solutions and fits.solutions.problem.label
+    return label.covariates if label else ()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.core.contracts import Reading
-from simstudy.core.estimates import Estimates
+from simstudy.core.estimates import Estimates, Test
 from simstudy.core.failures import Outcome
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
@@ -36,11 +36,13 @@ class Fit:
     _reading: Reading[Any]
     _places: Mapping[str | None, tuple[Fitted, int]]
     """Each data set's block, and its place there."""
-    _simulated: frozenset[str]
-    """The tests whose p is simulated."""
+    _tests: Mapping[str, Test]
     _profiled: frozenset[str]
     """The estimators that have some profile intervals."""
     _checks: Checks
+    coefficients: pd.DataFrame
+    """Slopes, differences and intercepts on the logit scale: for one unit of a covariate as given, and
+    one occasion of a trend."""
 
     def __repr__(self) -> str:
         return f"{self.estimates!r}\n<Fit: see .estimates, .models, .tests and .notes>"

@@ -55,6 +55,10 @@ class Point:
 
     def _own_slopes(self, basis: Combination) -> list[Any]:
         """In each of its terms. A factor of 0 still has one."""
+        if basis.logits:
+            return [
+                weight / (rate := self.value(part)) / (1 - rate) for part, weight in basis.terms
+            ]
         if not basis.geometric:
             return [weight for _, weight in basis.terms]
         if len(basis.terms) == 2:

@@ -16,6 +16,7 @@ from simstudy.numerics.distinct import kinds
 
 PART_FAILED = "an estimate in it failed"
 PART_FLAGGED = "an estimate in it is flagged"
+INFINITE = "a rate in it is on the boundary"
 UNDEFINED = "it divides by an estimate of 0"
 
 
@@ -49,6 +50,7 @@ def extended(fits: Fits, usable: Flags, wanted: Callable[[int], tuple[Parameter,
         .replaced(np.array([flagged[own].any(axis=0) for own in moving]), PART_FLAGGED)
         .replaced(np.isnan(values), PART_FAILED)
         .replaced(np.isnan(values) & ~np.array([[is_plain(each)] for each in added]), UNDEFINED)
+        .replaced(np.isnan(values) & np.array([[each.on_logits] for each in added]), INFINITE)
         .replaced(np.array([failed[list(own)].any(axis=0) for own in slopes]), PART_FAILED)
         .replaced(absent, NOT_ESTIMATED)
     )
@@ -77,7 +79,8 @@ def completed(refits: Refits, parameters: tuple[Parameter, ...]) -> Refits:
     undefined = np.isinf(values)
     values[undefined] = np.nan
     codes = np.vstack([refits.causes.codes, len(refits.causes.words) + undefined.astype(np.uint8)])
-    causes = Texts(codes, (*refits.causes.words, PART_FAILED, UNDEFINED))
+    codes[size:][undefined & np.array([[each.on_logits] for each in parameters[size:]])] += 1
+    causes = Texts(codes, (*refits.causes.words, PART_FAILED, UNDEFINED, INFINITE))
     return Refits(np.vstack([refits.values, values]), causes)
 
 
@@ -86,6 +89,8 @@ def _positive(parameter: Parameter) -> bool:
     basis = parameter.basis
     if not isinstance(basis, Combination):
         return True
+    if basis.logits:
+        return False
     weights = [weight for _, weight in basis.terms if not basis.geometric]
     return min([basis.constant, *weights]) >= 0 and all(_positive(p) for p, _ in basis.terms)
 

@@ -11,6 +11,7 @@ from simstudy.core.contracts import Block
 from simstudy.core.estimates import Combination, Test
 from simstudy.core.fits import Fits, Tests
 from simstudy.core.model import Model
+from simstudy.inference.deviance import Analyst
 from simstudy.inference.method import Method
 from simstudy.inference.overdispersion import dispersion
 from simstudy.inference.z_tests import tested_rows, z_tests
@@ -48,6 +49,9 @@ def offered(methods: Sequence[Method], block: Block, fits: Sequence[Fits]) -> It
             likelihoods[name] = own.solutions.regardless(0)
             yield Hypothesis(f"fit of {name}", (name,), partial(_of_fit, name))
             yield Hypothesis(f"c-hat of {name}", (name,), partial(_of_dispersion, method))
+            of_deviance = partial(_of_deviance, method)
+            for analysis in Analyst(model, block).analyses(name, own):
+                yield Hypothesis(analysis.name, (name,), of_deviance)
     for (simple, one), (general, other) in permutations(likelihoods.items(), 2):
         if nested(one, other):
             name = f"{simple} against {general}"
@@ -110,3 +114,8 @@ def _of_ratio(name: str, block: Block, fits: Sequence[Fits], streams: Streams) -
             yield ratio_test(name, simple, general, streams[at : at + 1], enough=TO_DECIDE)
 
     return Tests.of([one(at) for at in range(len(block))])
+
+
+def _of_deviance(method: Method, block: Block, fits: Sequence[Fits], _: Streams) -> list[Tests]:
+    analyses = list(Analyst(method.model, block).analyses(method.estimator.name, fits[0]))
+    return Tests.of([filter(None, (own.test(at) for own in analyses)) for at in range(len(block))])

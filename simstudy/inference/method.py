@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.core.contracts import Block, Estimator
-from simstudy.core.estimates import CONFOUNDED, WHOLE_FIT, Combination, Parameter
+from simstudy.core.estimates import CONFOUNDED, OK, WHOLE_FIT, Combination, Parameter
 from simstudy.core.fits import NOT_ESTIMATED, Fits, Refits
 from simstudy.core.model import Model
 from simstudy.core.texts import Texts
@@ -14,6 +14,7 @@ from simstudy.inference import derived
 from simstudy.inference.contrasts import Quantity
 from simstudy.inference.quantities import possible
 from simstudy.inference.references import Entry, Known
+from simstudy.likelihood.coefficients import Design
 
 BLOCK_NUMBERS = 2**20  # the footprint of a whole block
 
@@ -34,29 +35,46 @@ class Method:
     """Whether every interval that can be is to be a profile likelihood's."""
     only: str | None = None
     """The one parameter whose intervals will be used, which spares profiling the rest."""
+    every_coefficient: bool = False
+    """Whether to add those of trends and added effects too. A label with a covariate always has its."""
 
     def fit_block(self, block: Block) -> Fits:
         """The estimates and quantities, with the estimator's own SEs."""
         return self.extended(block, self.estimator.fit_block(block))
 
     def extended(self, block: Block, fits: Fits) -> Fits:
-        if not self.quantities:
+        label = fits.solutions and fits.solutions.problem.label
+        listed = bool(label and (self.every_coefficient or label.covariates))
+        if not self.quantities and not listed:
             return fits
-        data = block[0]
-        return derived.extended(
-            fits,
-            fits.status.equals(CONFOUNDED),
-            lambda at: possible(self.quantities, self.known(data, fits, at)),
-        )
+        data, texts = block[0], {quantity.text for quantity in self.quantities}
+
+        def wanted(at: int) -> tuple[Parameter, ...]:
+            own = (
+                [each for each in coefficients(fits, at) if each.name not in texts]
+                if listed
+                else []
+            )
+            asked = possible(self.quantities, self.known(data, fits, at)) if texts else ()
+            return (*own, *asked)
+
+        kinds = [fits.status.equals(CONFOUNDED)]
+        if listed or self._names_coefficients:
+            kinds += [fits.status[own.positions].equals(OK) for own in designs(fits)]
+        return derived.extended(fits, np.vstack(kinds), wanted)
+
+    @property
+    def _names_coefficients(self) -> bool:
+        return any(":" in name for quantity in self.quantities for name in quantity.names)
 
     def known(self, data: Any, fits: Fits, at: int = 0) -> Known:
         """What quantities can be made of, in one of the fits, whose data set has the layout of `data`."""
         rows = fits.rows(at)
         usable = (fits.parameters[row] for row in rows[~fits.status[rows, at].equals(CONFOUNDED)])
+        own = [each for each in usable if not isinstance(each.basis, Combination)]
         return tuple(
             Entry(each, self.model.label(data, each), self.model.estimating.period(data, each))
-            for each in usable
-            if not isinstance(each.basis, Combination)
+            for each in (*own, *(coefficients(fits, at) if self._names_coefficients else ()))
         )
 
     def with_doubts(self, block: Block, fits: Fits) -> Fits:
@@ -84,13 +102,24 @@ class Method:
         )
 
 
+def designs(fits: Fits) -> tuple[Design, ...]:
+    return () if fits.solutions is None else fits.solutions.problem.designs
+
+
+def coefficients(fits: Fits, at: int) -> list[Parameter]:
+    """Those that one data set's rates determine."""
+    status = fits.status[:, at]
+    identified, sound = ~status.equals(CONFOUNDED), status.equals(OK)
+    return [each for design in designs(fits) for each in design.estimable(identified, sound)]
+
+
 def _aligned(fits: Fits, parameters: tuple[Parameter, ...]) -> Refits:
     """A resample may have other parameters than its original, or may fail before it names any."""
-    positions = {parameter: row for row, parameter in enumerate(fits.parameters)}
-    rows = [positions.get(parameter, -1) for parameter in parameters]
-    values = np.vstack([fits.estimate, np.full(len(fits), np.nan)])[rows]
+    places = fits.matching(parameters), np.arange(len(fits))
+    values = np.vstack([fits.estimate, np.full(len(fits), np.nan)])[places]
     status = Texts.concatenated([fits.status, Texts.full((1, len(fits)), NOT_ESTIMATED)])
-    codes = status.codes[rows]
-    if (whole := positions.get(WHOLE_FIT)) is not None:
+    codes = status.codes[places]
+    if WHOLE_FIT in fits.parameters:
+        whole = fits.parameters.index(WHOLE_FIT)
         codes = np.where(fits.present[whole], status.codes[whole], codes)
     return Refits(values, Texts(codes, status.words))

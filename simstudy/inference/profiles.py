@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, Combination
+from simstudy.core.estimates import CONFOUNDED, NORMAL_QUANTILE, OK, Combination
 from simstudy.core.fits import Fits
 from simstudy.inference.delta import Point
 from simstudy.inference.method import Method
@@ -12,6 +12,8 @@ from simstudy.inference.ratio_limits import is_plain
 from simstudy.likelihood.intervals import combination_limits, output_limits, wald_fails
 from simstudy.likelihood.solution import Solutions
 from simstudy.numerics.arrays import Flags
+
+UNBOUNDED = "its interval has no end"
 
 
 def profiled(method: Method, fits: Fits) -> Fits:
@@ -46,7 +48,10 @@ def profiled(method: Method, fits: Fits) -> Fits:
             limits[:, row, datasets] = combination_limits(solutions, parameter.basis, datasets)
             width = limits[1, row] - limits[0, row]
             se[row] = np.where(lacking[parts].any(axis=0), width / (2 * NORMAL_QUANTILE), se[row])
-    return replace(fits, se=se, lower=limits[0], upper=limits[1])
+    slopes = np.array([[each.on_logits] for each in fits.parameters])
+    open_ended = slopes & np.isinf(limits).any(axis=0) & fits.status.equals(OK)
+    status, se = fits.status.replaced(open_ended, UNBOUNDED), np.where(np.isinf(se), np.nan, se)
+    return replace(fits, se=se, lower=limits[0], upper=limits[1], status=status)
 
 
 def all_profiled(fits: Fits) -> bool:

@@ -198,7 +198,7 @@ def _made(basis: Combination, entries: list[Entry]) -> Entry:
 
 
 def _basis(part: Parameter) -> Combination:
-    if not part.name and isinstance(part.basis, Combination):
+    if isinstance(part.basis, Combination):
         return part.basis
     return Combination(((part, 1.0),))
 
@@ -206,9 +206,12 @@ def _basis(part: Parameter) -> Combination:
 def _linear(terms: Iterable[tuple[Parameter, float]], constant: float = 0.0) -> Combination:
     """A sum, with any sums in it opened."""
     weights: dict[Parameter, float] = {}
+    terms = list(terms)
+    logits = all(part.on_logits for part, _ in terms)
     for part, weight in terms:
-        opened = Combination(((part, 1.0),)) if _basis(part).geometric else _basis(part)
+        closed = _basis(part).geometric or part.on_logits != logits
+        opened = Combination(((part, 1.0),)) if closed else _basis(part)
         constant += weight * opened.constant
         for each, own in opened.terms:
             weights[each] = weights.get(each, 0.0) + weight * own
-    return Combination(tuple(weights.items()), constant)
+    return Combination(tuple(weights.items()), constant, logits=logits)

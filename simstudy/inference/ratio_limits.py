@@ -52,7 +52,7 @@ def _limits(parameter: Parameter, point: Point, limits: Floats, errors: Errors) 
     basis = parameter.basis
     if not isinstance(basis, Combination):
         return np.asarray(limits[:, point.positions[parameter]])
-    if len(basis.terms) == 1 and not basis.geometric:
+    if len(basis.terms) == 1 and not (basis.geometric or basis.logits):
         ((part, weight),) = basis.terms
         return np.sort(weight * _limits(part, point, limits, errors), axis=0) + basis.constant
     parts, value = point.parts(parameter), point.value(parameter)
@@ -64,7 +64,7 @@ def _limits(parameter: Parameter, point: Point, limits: Floats, errors: Errors) 
         ]
     )
     product = basis.geometric or min(basis.constant, *(weight for _, weight in basis.terms)) >= 0
-    logged = product & (value > 0) & (moved >= 0).all(axis=(0, 1))
+    logged = (product and not basis.logits) & (value > 0) & (moved >= 0).all(axis=(0, 1))
     moves = np.where(logged, np.log(moved / value), moved - value)
     rising = np.where(moves[:, 1] >= moves[:, 0], 1.0, -1.0)
     down, up = (

@@ -56,7 +56,9 @@ def combination_limits(solutions: Solutions, basis: Combination, datasets: Integ
     for parameter, weight in basis.terms:
         weights[positions[parameter]] = weight
     shares = [
-        _share(solutions, number, weights, basis.geometric, datasets)
+        _share_of_logits(solutions, number, weights, datasets)
+        if basis.logits
+        else _share(solutions, number, weights, basis.geometric, datasets)
         for number, piece in enumerate(problem.pieces)
         if weights[piece.outputs].any()
     ]
@@ -84,6 +86,28 @@ def _share(
     if geometric:
         return np.vstack([np.float_power(values, own).prod(axis=0), limits])
     return np.vstack([ordered_sum(values * own), own[own < 0].sum() + limits * abs(own).sum()])
+
+
+def _share_of_logits(
+    solutions: Solutions, number: int, weights: Floats, datasets: Integers
+) -> Floats:
+    """The same for a sum of logits, which is profiled in units that make it about as large as one."""
+    piece = solutions.problem.pieces[number]
+    used = np.flatnonzero(weights[piece.outputs])
+    own = weights[piece.outputs[used]]
+    unit = max(own[own > 0].sum(), -own[own < 0].sum())
+    terms = tuple(zip(piece.links[used].tolist(), (own / unit).tolist(), strict=True))
+    program, link = _with_sum(piece, terms)
+    jobs = datasets, np.full(len(datasets), link), np.full(len(datasets), np.nan)
+    value = ordered_sum(solutions.links[piece.outputs[used]][:, datasets] * own[:, np.newaxis])
+    return np.vstack([value, unit * _limits(solutions, number, program, *jobs)])
+
+
+@lru_cache(maxsize=256)
+def _with_sum(piece: Piece, terms: Weights) -> tuple[Program, int]:
+    tape = Tape.of(piece.program)
+    step = tape.step_of(sum(Term(tape, step) * weight for step, weight in terms))
+    return tape.program(), step
 
 
 @lru_cache(maxsize=256)

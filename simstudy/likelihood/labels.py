@@ -1,29 +1,49 @@
 """Model labels as MARK's users write them, such as S(g*t)f(.). They are parsed, never evaluated."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from simstudy.core import limits
+from simstudy.core.covariates import FACTOR
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.groups import Group
 
 PART = re.compile(r"([A-Za-z]+)\(([^()]*)\)")
 AGES = re.compile(r"a([2-9])")
-FACTORS = "t (time), T (a trend), g (group), y (young), a2 (time since marking) or . (constant)"
+COVARIATE = re.compile(r"[^\W\d][\w.]*")
+TREND = "T"
+MOST_SLOPES = 4  # in one term
+FACTORS = (
+    "t (time), T (a trend), g (group), y (young), a2 (time since marking), "
+    "a covariate or . (constant)"
+)
 
 
 class Effect(NamedTuple):
-    """A value for each combination of the factors' levels or, if a trend, a slope for each."""
+    """A value for each combination of the factors' levels. If it has `slopes`, each is a slope on the
+    product of those covariates, of which the trend is one."""
 
     factors: tuple[str, ...]
-    trend: bool = False
+    slopes: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return (":" if self.slopes else "*").join(self.factors + self.slopes) or "."
+
+    def holds(self, other: "Effect") -> bool:
+        """Whether it can do all that the other does."""
+        return self.slopes == other.slopes and set(self.factors) >= set(other.factors)
+
+
+Effects = tuple[Effect, ...]
 
 
 class Formula(NamedTuple):
     """A sum of effects on the logit scale, for each class of `split`, as in a2-./t."""
 
-    sums: tuple[tuple[Effect, ...], ...]
+    sums: tuple[Effects, ...]
     split: str | None = None
 
     @property
@@ -32,8 +52,18 @@ class Formula(NamedTuple):
         return used | {self.split} if self.split else used
 
     @property
+    def slopes(self) -> tuple[str, ...]:
+        named = (name for effects in self.sums for effect in effects for name in effect.slopes)
+        return tuple(dict.fromkeys(named))
+
+    @property
     def age_classes(self) -> int:
         return max((int(name[1:]) for name in self.factors if AGES.fullmatch(name)), default=1)
+
+    @property
+    def text(self) -> str:
+        sums = "/".join("+".join(effect.text for effect in effects) for effects in self.sums)
+        return f"{self.split}-{sums}" if self.split else sums
 
 
 class Label(NamedTuple):
@@ -43,11 +73,24 @@ class Label(NamedTuple):
     def __contains__(self, name: object) -> bool:
         return any(name == own for own, _ in self.formulas)
 
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        named = (name for _, formula in self.formulas for name in formula.slopes if name != TREND)
+        return tuple(dict.fromkeys(named))
+
     def obstacle(self, groups: Sequence[Group]) -> str | None:
         """Why the label cannot be fitted to these groups, if it cannot."""
-        if any(group.young for group in groups) or "y" not in self.text:
-            return None
-        return "needs animals marked as young: see --young"
+        factors = {factor for _, formula in self.formulas for factor in formula.factors}
+        if "y" in factors and not any(group.young for group in groups):
+            return "needs animals marked as young: see --young"
+        return None
+
+    def rewritten(self, rate: str, formula: Formula) -> str:
+        """Its text, with another formula for one rate."""
+        return "".join(
+            f"{name}({formula.text if name == rate else inner})"
+            for (name, _), (_, inner) in zip(self.formulas, PART.findall(self.text), strict=True)
+        )
 
 
 def parse_label(text: str, forms: Sequence[Sequence[str]]) -> Label:
@@ -67,6 +110,12 @@ def parse_label(text: str, forms: Sequence[Sequence[str]]) -> Label:
     return Label(compact, formulas)
 
 
+def needed(effects: Iterable[Effect]) -> Effects:
+    """In order, without those that another holds."""
+    every = _in_order(effects)
+    return tuple(one for one in every if not any(own.holds(one) for own in every if own != one))
+
+
 def _formula(text: str) -> Formula:
     if "/" not in text:
         return Formula((_effects(text),))
@@ -78,18 +127,34 @@ def _formula(text: str) -> Formula:
     return Formula(sums, split)
 
 
-def _effects(text: str) -> tuple[Effect, ...]:
+def _effects(text: str) -> Effects:
     effects = []
     for term in text.split("+"):
-        factors = set(re.split("[*:]", term)) - {"."}
-        for factor in factors - {"t", "T", "g", "y"}:
-            if not AGES.fullmatch(factor):
-                raise ValueError(f"{quoted(factor)} is not a factor.")
-        if {"t", "T"} <= factors:
+        names = set(re.split("[*:]", term)) - {"."}
+        factors = tuple(sorted(filter(_is_factor, names)))
+        slopes = tuple(sorted(names.difference(factors)))
+        for name in slopes:
+            if name != TREND and (FACTOR.fullmatch(name) or not COVARIATE.fullmatch(name)):
+                raise ValueError(f"{quoted(name)} is not a factor.")
+        if {"t", TREND} <= names:
             raise ValueError("t already holds any trend T.")
-        levels = tuple(sorted(factors - {"T"}))
-        if "T" in factors:  # g*T gives each group an intercept too, and g:T only a slope
-            effects += [Effect(() if ":" in term else levels), Effect(levels, trend=True)]
+        if len(slopes) > MOST_SLOPES:
+            raise ValueError(f"a term can multiply at most {MOST_SLOPES} covariates.")
+        if slopes and ":" in term:  # g*T gives each group an intercept too, and g:T only a slope
+            effects += [Effect(()), Effect(factors, slopes)]
         else:
-            effects.append(Effect(levels))
-    return tuple(sorted(set(effects), key=lambda e: (e.trend, -len(e.factors), e.factors)))
+            sizes = range(len(slopes) + 1)
+            effects += [
+                Effect(factors, some) for size in sizes for some in combinations(slopes, size)
+            ]
+    return _in_order(effects)
+
+
+def _is_factor(name: str) -> bool:
+    return name in ("t", "g", "y") or AGES.fullmatch(name) is not None
+
+
+def _in_order(effects: Iterable[Effect]) -> Effects:
+    return tuple(
+        sorted(set(effects), key=lambda e: (len(e.slopes), e.slopes, -len(e.factors), e.factors))
+    )

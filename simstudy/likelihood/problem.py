@@ -11,7 +11,9 @@ from simstudy.core import limits
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import Parameter
 from simstudy.likelihood import newton
+from simstudy.likelihood.coefficients import Design
 from simstudy.likelihood.derivatives import VALUE
+from simstudy.likelihood.labels import Label
 from simstudy.likelihood.piece import Piece, split
 from simstudy.likelihood.starts import starts_of
 from simstudy.likelihood.tape import Tape, Value
@@ -68,6 +70,8 @@ class Problem:
     margins: Margins
     regular: bool = True
     """False if a simpler model lies on its boundary, so that chi-square tests do not hold."""
+    label: Label | None = None
+    designs: tuple[Design, ...] = ()
     _structures: dict[bytes, Structure] = field(default_factory=dict)
 
     def require_within_limit(self, name: str) -> None:
@@ -152,6 +156,8 @@ def make_problem(
     outputs: Sequence[Output],
     margins: Margins,
     regular: bool = True,
+    label: Label | None = None,
+    designs: tuple[Design, ...] = (),
 ) -> Problem:
     """`rows` has the probability of each way to be seen; what is left is that of never being."""
     cells = np.array(
@@ -171,4 +177,6 @@ def make_problem(
         np.array([output.trusted for output in outputs]),
         margins,
         regular,
+        label,
+        designs,
     )

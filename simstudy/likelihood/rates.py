@@ -1,13 +1,19 @@
 """A label's rates, for any group, time since marking and occasion, as terms on a tape."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
+from simstudy.core.covariates import Covariate
 from simstudy.core.estimates import Cells, Parameter
 from simstudy.core.groups import Group
-from simstudy.likelihood.labels import Effect, Formula, Label
-from simstudy.likelihood.problem import NO_INFORMATION, Output
+from simstudy.likelihood.classes import Levels, joined_group, levels_of, title_of
+from simstudy.likelihood.coefficients import Column, Design, make_design
+from simstudy.likelihood.labels import Effect, Label, needed
+from simstudy.likelihood.problem import NO_INFORMATION, Margins, Output, Problem, make_problem
+from simstudy.likelihood.slopes import Slopes, named_covariates
 from simstudy.likelihood.tape import Tape, Value, logistic
 
 # On the logit scale: a typical study, then one with high survival and little seen of it.
@@ -24,20 +30,31 @@ REACH = 4.0  # of the starts of a slope or an added effect
 # rate with a trend or an added effect.
 TRUSTED_FIDELITY, TRUSTED_SUM = 0.15, 0.25
 
-Made = tuple[Parameter, Value, Value, set[tuple[int, int, int]]]
-"""A rate, its value and its logit, and each (group, age, period) that it applies to."""
+
+class Made(NamedTuple):
+    parameter: Parameter
+    value: Value
+    logit: Value
+    cells: set[tuple[int, int, int]]
+    """Each (group, age, period) that it applies to."""
+    part: int
+    """Which of its formula's sums it has."""
+    group: Group
+    levels: Levels
+    covariates: Mapping[str, float]
 
 
 @dataclass
 class Rates:
     """Makes each rate when it is first asked for, so a model has only the unknowns that it uses."""
 
-    tape: Tape
     label: Label
     groups: Sequence[Group]
     periods: int
+    covariates: Sequence[Covariate]
     offsets: Mapping[str, int] = field(default_factory=dict)
-    """Added to a rate's period to give its index: p of the first period is p 2."""
+    """Added to a rate's period to give its occasion: p of the first period is p 2."""
+    tape: Tape = field(default_factory=Tape)
     _made: dict[Hashable, Made] = field(default_factory=dict)
     _asked: dict[Hashable, Made] = field(default_factory=dict)
     """The same, by how they were asked for."""
@@ -47,51 +64,87 @@ class Rates:
         """The rate in this period, counted from 0, for animals marked `age` periods before it."""
         alike = (name, group, min(age, self._oldest), period)
         if alike not in self._asked:
-            self._asked[alike] = self._made[self._make(*alike)]
-        _, value, _, cells = self._asked[alike]
-        cells.add((group, age, period))
-        return value
+            self._asked[alike] = self._make(*alike)
+        made = self._asked[alike]
+        made.cells.add((group, age, period))
+        return made.value
+
+    def problem(self, rows: Sequence[Sequence[Value]], margins: Margins) -> Problem:
+        """Its outputs are every rate made, in the label's order, then by group and index."""
+        names = [name for name, _ in self.label.formulas]
+        titles = dict.fromkeys(own.parameter.group for own in self._made.values())
+        ranks = {title: rank for rank, title in enumerate(titles)}
+        made = sorted(
+            (
+                own._replace(parameter=own.parameter._replace(basis=Cells(frozenset(own.cells))))
+                for own in self._made.values()
+            ),
+            key=lambda m: (names.index(m[0].name), ranks[m[0].group], m[0].index or 0),
+        )
+        outputs = [
+            Output(own.parameter, own.value, own.logit, trusted=self._trusted(own.parameter.name))
+            for own in made
+        ]
+        designs = self._designs(made)
+        return make_problem(self.tape, rows, outputs, margins, label=self.label, designs=designs)
 
     @cached_property
     def _oldest(self) -> int:
         """The age from which no factor tells ages apart."""
         return max(2, *(formula.age_classes for _, formula in self.label.formulas)) - 1
 
-    def _make(self, name: str, group: int, age: int, period: int) -> Hashable:
-        """Returns the rate's key."""
-        formula = dict(self.label.formulas)[name]
-        levels = self._levels(formula, self.groups[group], age, period)
+    @cached_property
+    def _slopes(self) -> dict[str, Slopes]:
+        named = named_covariates(self.label, self.covariates)
+        return {
+            name: Slopes(named, self.periods, self.offsets.get(name, 0))
+            for name, _ in self.label.formulas
+        }
+
+    def _make(self, name: str, at: int, age: int, period: int) -> Made:
+        formula, group, slopes = (
+            dict(self.label.formulas)[name],
+            self.groups[at],
+            self._slopes[name],
+        )
+        levels = levels_of(formula, group, age, period)
         part = levels[formula.split] if formula.split else 0
         assert isinstance(part, int)
         effects = formula.sums[part]
         used = {factor for effect in effects for factor in effect.factors} | {formula.split}
-        timed = "t" in used or any(effect.trend for effect in effects)
+        named = [each for effect in effects for each in effect.slopes]
+        values = {}
+        if named:
+            values = slopes.values(named, joined_group(formula, group, age, self.groups), period)
+        if any(own.differs for each, own in slopes.covariates.items() if each in values):
+            used |= {"g"} | formula.factors & {"y"}
+        timed = "t" in used or bool(named)
         shown = {factor: level for factor, level in levels.items() if factor in used}
-        key = (name, period if timed else None, *shown.items())
+        key = (name, period if timed else None, *shown.items(), *values.values())
         if key not in self._made:
-            predictor = sum(
-                self._effect((name, part, at), e, levels) for at, e in enumerate(effects)
+            logit = sum(
+                self._effect((name, part, place), own, levels, slopes.fitted(own, effects, values))
+                for place, own in enumerate(effects)
             )
-            index = period + 1 + self.offsets.get(name, 0) if timed else None
-            parameter = Parameter(name, index, self._title(shown, self.groups[group]))
-            self._made[key] = parameter, logistic(predictor), predictor, set()
-        return key
+            index = period + 1 + slopes.first if timed else None
+            parameter = Parameter(name, index, title_of(shown, group, self.groups))
+            self._made[key] = Made(
+                parameter, logistic(logit), logit, set(), part, group, levels, values
+            )
+        return self._made[key]
 
-    def outputs(self) -> list[Output]:
-        """Every rate made, in the label's order, then by group and index."""
-        names = [name for name, _ in self.label.formulas]
-        made = list(self._made.values())
-        titles = list(dict.fromkeys(parameter.group for parameter, *_ in made))
-        made.sort(key=lambda m: (names.index(m[0].name), titles.index(m[0].group), m[0].index or 0))
-        return [
-            Output(
-                parameter._replace(basis=Cells(frozenset(cells))),
-                value,
-                predictor,
-                trusted=self._trusted(parameter.name),
-            )
-            for parameter, value, predictor, cells in made
-        ]
+    def _effect(
+        self, key: tuple[str, int, int], effect: Effect, levels: Levels, times: float
+    ) -> Value:
+        level = tuple(levels[factor] for factor in effect.factors)
+        name, _, position = key
+        if effect.slopes:
+            return self.tape.unknown((key, level), (0.0, 0.0), REACH) * times if times else 0.0
+        if not position:
+            return self.tape.unknown((key, level), STARTS[name])
+        if self._references.setdefault(key, level) == level:
+            return 0.0  # the first effect holds the intercept
+        return self.tape.unknown((key, level), (0.0, 0.0), REACH)
 
     def _trusted(self, name: str) -> float:
         if name == "F":
@@ -99,44 +152,35 @@ class Rates:
         summed = any(len(effects) > 1 for effects in dict(self.label.formulas)[name].sums)
         return TRUSTED_SUM if summed else NO_INFORMATION
 
-    def _levels(self, formula: Formula, group: Group, age: int, period: int) -> dict[str, Hashable]:
-        """With y, birds marked as young join their population's adults after a year."""
-        ages = {
-            f"a{classes}": min(age, classes - 1) for classes in range(2, formula.age_classes + 1)
-        }
-        named = group.population if "y" in formula.factors else group.name
-        return {"g": named, "y": 0 if group.young and age == 0 else 1, **ages, "t": period}
-
-    def _effect(
-        self, key: tuple[str, int, int], effect: Effect, levels: Mapping[str, Hashable]
-    ) -> Value:
-        level = tuple(levels[factor] for factor in effect.factors)
-        name, _, position = key
-        if effect.trend:
-            period = levels["t"]
-            assert isinstance(period, int)
-            return self.tape.unknown((key, level), (0.0, 0.0), REACH) * (
-                2 * period / self.periods - 1
-            )
-        if not position:
-            return self.tape.unknown((key, level), STARTS[name])
-        if self._references.setdefault(key, level) == level:
-            return 0.0  # the first effect holds the intercept
-        return self.tape.unknown((key, level), (0.0, 0.0), REACH)
-
-    def _title(self, shown: Mapping[str, Hashable], group: Group) -> str | None:
-        words = [str(shown.get("g") or "")]
-        if "y" in shown:
-            young = shown["y"] == 0
-            alike = [
-                other.name or ""
-                for other in self.groups
-                if other.young == young
-                and ("g" not in shown or other.population == group.population)
+    def _designs(self, made: Sequence[Made]) -> tuple[Design, ...]:
+        """There are none unless some rate has a slope or an added effect."""
+        formulas = dict(self.label.formulas)
+        if all(len(needed(own)) == 1 for formula in formulas.values() for own in formula.sums):
+            return ()
+        sums: dict[tuple[str, int], dict[int, Made]] = defaultdict(dict)
+        for position, own in enumerate(made):
+            sums[own.parameter.name, own.part][position] = own
+        designs = []
+        for (name, part), members in sums.items():
+            effects, split = needed(formulas[name].sums[part]), formulas[name].split
+            if len(effects) == 1 and effects[0].factors:  # its rates say all that there is to say
+                continue
+            rows = [
+                {
+                    self._column(effect, split, own): self._slopes[name].given(
+                        effect, effects, own.covariates
+                    )
+                    for effect in effects
+                }
+                for own in members.values()
             ]
-            words = alike if len(alike) == 1 else [*words, "young" if young else "adult"]
-        for factor, level in shown.items():
-            if factor[0] == "a" and shown.get("y") != 0:
-                assert isinstance(level, int)
-                words.append(f"year {level + 1}{'+' * (level + 1 == int(factor[1]))}")
-        return " ".join(filter(None, words)) or None
+            rates = {position: own.parameter for position, own in members.items()}
+            whole = self._column(Effect(()), split, next(iter(members.values()))).title
+            designs.append(
+                make_design(rates, rows, whole, [own.covariates for own in members.values()])
+            )
+        return tuple(designs)
+
+    def _column(self, effect: Effect, split: str | None, made: Made) -> Column:
+        shown = {f: level for f, level in made.levels.items() if f in (*effect.factors, split)}
+        return Column(effect, tuple(shown.values()), title_of(shown, made.group, self.groups))

@@ -38,7 +38,7 @@ def recoveries(block: EncounterBlock) -> RecoveryBlock:
     np.add.at(fates, places, own.counts[used])  # those not recovered fall in the last column
     intervals = own.intervals and own.intervals[:span]
     return RecoveryBlock.of(
-        fates.sum(axis=1), fates[:, :-1], own.years[:span], own.groups, intervals
+        fates.sum(axis=1), fates[:, :-1], own.years[:span], own.groups, intervals, own.covariates
     )
 
 

@@ -161,6 +161,10 @@ def _pilot_reading(model: Model, pilot: Mapping[str, Any], folder: Path) -> Read
         pilot.get("file", ""),
         {key: value for key, value in pilot.items() if key != "file"},
     )
+    if "covariates" in options:
+        raise BadKey(
+            ("pilot", "covariates"), "a pilot gives constant rates. Move it to the scenario."
+        )
     if isinstance(file, Read):
         return file._for(model, list(options))
     path, own = shipped.find_data(str(file), model.name, folder)

@@ -12,7 +12,7 @@ import numpy as np
 from simstudy.core.contracts import Draws
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import WHOLE_FIT, Parameter
-from simstudy.core.fits import COLUMNS, Fits, Tests
+from simstudy.core.fits import ABSENT, COLUMNS, Fits, Tests
 from simstudy.inference.estimation import estimate
 from simstudy.inference.hypotheses import Hypothesis, tested
 from simstudy.inference.method import Method, block_length
@@ -75,12 +75,13 @@ class Simulated(NamedTuple):
         """The first method's estimates of these, with their SEs, limits and truths, as [field,
         parameter, replicate]. Those that it lacks are NaN but for the truth."""
         fits = self.fits[0]
-        positions = {parameter: at for at, parameter in enumerate(fits.parameters)}
+        rows = fits.matching(parameters)
         values = np.full((len(COLUMNS) + 1, len(parameters), len(fits)), np.nan)
+        if fits.parameters:
+            found = [np.take_along_axis(getattr(fits, name), rows, axis=0) for name in COLUMNS]
+            values[:-1] = np.where(rows == ABSENT, np.nan, found)
         for row, parameter in enumerate(parameters):
             values[-1, row] = self.draws.truth[parameter]
-            if (at := positions.get(parameter)) is not None:
-                values[:-1, row] = [getattr(fits, name)[at] for name in COLUMNS]
         return values
 
 

@@ -184,7 +184,7 @@ def test_c_hat_inflates_variances_and_gives_qaicc():
     [
         "S(t)",
         "S(t)p(t)",
-        "S(x)f(.)",
+        "S(a1)f(.)",
         "S(t*T)f(.)",
         "S(t)f(t)junk",
         "S(__import__('os'))f(.)",

@@ -1,6 +1,5 @@
 """The keys that make a scenario of marked animals less tidy than the estimators assume."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any, NamedTuple
@@ -9,7 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from simstudy.core import limits
+from simstudy.core.covariates import FACTOR, Covariate, Yearly
 from simstudy.core.errors import counted, quoted, suggestion
+from simstudy.core.groups import Group
 from simstudy.core.schema import (
     BadKey,
     KeyPath,
@@ -36,7 +37,6 @@ ROWS = {
     "capture": CAPTURE,
 }
 TREND = "T"
-FACTOR = re.compile(r"[tTgy]|a(ge)?\d")  # the names that a model label has taken
 LARGEST_SHIFT = 20  # of a logit, past which a rate is 0 or 1
 GOOD_YEAR = 2  # SDs
 
@@ -57,6 +57,7 @@ class Departures(NamedTuple):
     """Before each year since banding, from 0."""
     marking_effect: float
     together: int
+    covariates: Mapping[str, Yearly]
 
     def odds(self, sds: float = 0.0) -> Floats:
         """What multiplies each rate's odds, in years that are this many SDs above their mean."""
@@ -69,6 +70,22 @@ class Departures(NamedTuple):
         sizes = np.full(sets.sum(), self.together)
         sizes[np.cumsum(sets)[sets > 0] - 1] -= (sets * self.together - cohorts)[sets > 0]
         return sets, sizes
+
+
+def covariates_of(groups: Sequence[Group], settings: Sequence[Departures]) -> tuple[Covariate, ...]:
+    """As the data sets carry them, from each group's settings."""
+    span = settings[0].shifts.shape[1]
+    years, missing = tuple(str(year + 1) for year in range(span)), (None,) * span
+    return tuple(
+        Covariate.of(
+            name,
+            groups,
+            [own.covariates.get(name, missing) for own in settings],
+            years,
+            "covariates",
+        )
+        for name in dict.fromkeys(name for own in settings for name in own.covariates)
+    )
 
 
 def _of_survival(given: Any) -> Any:
@@ -108,7 +125,10 @@ class MarkedScenario(Scenario):
                 values = range(self.span) if name == TREND else self.covariates[name]
                 shifts[ROWS[rate], : len(values)] += slope * np.array(values)
         band_loss = np.append(0, _carried_on(self.band_loss, self.span))
-        return Departures(shifts, spreads, band_loss, self.marking_effect, self.together)
+        covariates = {name: (*own, None)[: self.span] for name, own in self.covariates.items()}
+        return Departures(
+            shifts, spreads, band_loss, self.marking_effect, self.together, covariates
+        )
 
     def check_departures(self) -> None:
         for name, values in self.covariates.items():

@@ -1,6 +1,7 @@
-"""A data set's groups, in words and as columns."""
+"""A data set's groups, in words, as columns and in labels."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from simstudy.core.errors import listing
 from simstudy.core.groups import Group
@@ -23,3 +24,12 @@ def group_columns(groups: Sequence[Group], members: Iterable[int]) -> dict[str, 
     if len({group[1:] for group in groups}) < len(groups):  # several adult ages, say
         columns["group"] = [group.name or "" for group in rows]
     return {name: cells for name, cells in columns.items() if len(set(cells)) > 1}
+
+
+def with_covariates(form: str, data: Any, pooled: bool = False) -> list[str]:
+    """A label for each of a data set's covariates. Unless `pooled`, it is added to the differences
+    between groups."""
+    classes = "g+" if len(data.groups) > 1 else ""
+    if any(group.young for group in data.groups):
+        classes = "g*y+" if len({group.population for group in data.groups}) > 1 else "y+"
+    return [form.format(own.name if pooled else classes + own.name) for own in data.covariates]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from simstudy.core.estimates import Parameter
+from simstudy.core.groups import Calendar
 
 
 def label(data: Any, parameter: Parameter) -> str | None:
@@ -28,3 +29,7 @@ def interval_flags(data: Any) -> list[str]:
         if data.intervals
         else []
     )
+
+
+def calendar(data: Any) -> Calendar:
+    return Calendar(data.years, data.groups)

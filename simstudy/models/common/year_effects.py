@@ -5,10 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.models.common.departures import Departures
+from simstudy.core.estimates import Parameter
+from simstudy.core.groups import Group
+from simstudy.core.truth import Luck
+from simstudy.models.common.departures import CAPTURE, FIDELITY, RECOVERY, SURVIVAL, Departures
+from simstudy.models.common.truth import cells_of, groups_of
 from simstudy.numerics.arrays import Floats
 from simstudy.numerics.compile import inlined, kernel
 from simstudy.numerics.streams import Streams, fill_bits
+
+RATES = {"S": SURVIVAL, "Phi": SURVIVAL, "f": RECOVERY, "r": RECOVERY, "F": FIDELITY, "p": CAPTURE}
 
 
 def yearly_odds(groups: Sequence[Departures], streams: Streams) -> list[Floats]:
@@ -19,6 +25,22 @@ def yearly_odds(groups: Sequence[Departures], streams: Streams) -> list[Floats]:
     normals = np.empty((len(streams), groups[0].shifts.size))
     _fill_normals(streams, normals)
     return [_odds(own.shifts, own.spreads, normals) for own in groups]
+
+
+def luck_of(
+    groups: Sequence[Group], settings: Sequence[Departures], odds: Sequence[Floats], rate: Parameter
+) -> Luck:
+    """Given each group's settings and `yearly_odds`. For a rate of several years, it is their mean."""
+    if (row := RATES.get(rate.name)) is None or not any(own.spreads[row] for own in settings):
+        return Luck()
+    later, span = int(row == CAPTURE), odds[0].shape[-1]
+    cells = cells_of(rate, groups_of(rate, groups), span - later, later)
+    places = sorted({(group, period + later) for group, _, period in cells.members})
+    shifts = [
+        np.log(odds[at][:, row, year]) - settings[at].shifts[row, year] for at, year in places
+    ]
+    sds = [settings[at].spreads[row] for at, _ in places]
+    return Luck(sum(shifts) / len(places), float(np.mean(sds)))
 
 
 def with_odds(rate: Any, odds: Any) -> Any:

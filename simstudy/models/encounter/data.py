@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simstudy.core.covariates import Covariate
 from simstudy.core.groups import Group
 from simstudy.models.common.groups import group_columns
 from simstudy.models.common.occasions import interval_flags
@@ -37,6 +38,7 @@ class Encounters:
     """Occasions on which no one tried to recapture."""
     from_array: bool = False
     """Whether each row is only the piece of a history from one release to the next capture."""
+    covariates: tuple[Covariate, ...] = ()
 
     @property
     def occasions(self) -> int:

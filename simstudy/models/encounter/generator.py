@@ -9,7 +9,7 @@ from simstudy.core.contracts import Draws
 from simstudy.core.estimates import Parameter
 from simstudy.core.truth import Truth
 from simstudy.models.common.truth import average, cells_of, groups_of, per_unit_time, yearly
-from simstudy.models.common.year_effects import yearly_odds
+from simstudy.models.common.year_effects import luck_of, yearly_odds
 from simstudy.models.encounter.data import EncounterBlock, Encounters
 from simstudy.models.encounter.fates import (
     ALIVE,
@@ -33,10 +33,11 @@ from simstudy.numerics.streams import Streams
 
 def generate(scenario: RecaptureScenario, streams: Streams) -> Draws[EncounterBlock]:
     """True rates are averages over the marked birds that they apply to."""
-    datasets, span, groups = len(streams), scenario.span, tuple(p.group for p in scenario.parts)
+    datasets, span, groups = len(streams), scenario.span, scenario.all_groups
     sums = np.zeros((KINDS, datasets, len(groups), span, span))
     present, pieces = np.zeros((datasets, len(groups), scenario.years)), []
-    odds = yearly_odds([part.departures for part in scenario.parts], streams)
+    settings = [part.departures for part in scenario.parts]
+    odds = yearly_odds(settings, streams)
     for group, part in enumerate(scenario.parts):
         own, (sets, sizes) = part.departures, part.departures.sets(part.entering)
         for some, effects, lengths in part.law.runs(sets, streams):
@@ -63,13 +64,23 @@ def generate(scenario: RecaptureScenario, streams: Streams) -> Draws[EncounterBl
     group_of = np.repeat(of_piece, [len(own) for own in columns[0]])
     years = tuple(str(year + 1) for year in range(span))
     histories = Encounters(
-        live, death, lost, group_of, counts, years, scenario.recorded, groups, scenario.unequal
+        live,
+        death,
+        lost,
+        group_of,
+        counts,
+        years,
+        scenario.recorded,
+        groups,
+        scenario.unequal,
+        covariates=scenario.all_covariates,
     )
     if len(groups) > 1:
         histories = histories.rows(np.argsort(dataset, kind="stable"))
     starts = np.append(0, np.cumsum(np.bincount(dataset, minlength=datasets)))
     questions = partial(yearly, groups, _rates(scenario))
-    truth = Truth(datasets, {}, partial(_true_rate, scenario, sums, present, {}), questions)
+    rate = partial(_true_rate, scenario, sums, present, {})
+    truth = Truth(datasets, {}, rate, questions, partial(luck_of, groups, settings, odds))
     marked = np.bincount(dataset, counts, datasets).astype(float)
     return Draws(EncounterBlock(histories, starts), truth, {Parameter("marked"): marked})
 
@@ -88,7 +99,7 @@ def _true_rate(
     known: dict[str, tuple[Floats, Floats]],
     parameter: Parameter,
 ) -> Floats | float:
-    groups, name = groups_of(parameter, [part.group for part in scenario.parts]), parameter.name
+    groups, name = groups_of(parameter, scenario.all_groups), parameter.name
     if name == "N" and parameter.index:
         return np.asarray(present[:, groups, parameter.index - 1].sum(axis=1))
     if name == "cv":

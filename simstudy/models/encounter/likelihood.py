@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simstudy.core.covariates import Covariate
 from simstudy.core.groups import Group
 from simstudy.likelihood.labels import Label
-from simstudy.likelihood.problem import Problem, make_problem
+from simstudy.likelihood.problem import Problem
 from simstudy.likelihood.rates import Rates
 from simstudy.likelihood.solution import saturated
-from simstudy.likelihood.tape import Tape, Value
+from simstudy.likelihood.tape import Value
 from simstudy.models.encounter.data import EncounterBlock, Encounters
 from simstudy.numerics.arrays import Floats
 
@@ -28,6 +29,7 @@ class Frame(NamedTuple):
     groups: tuple[Group, ...]
     intervals: tuple[float, ...] | None
     skipped: tuple[int, ...]
+    covariates: tuple[Covariate, ...]
 
     @property
     def periods(self) -> int:
@@ -50,7 +52,15 @@ def frame_of(label: Label, data: Encounters) -> Frame:
     if "Phi" in label:  # in equation (11), the dead are found on capture occasions
         recovery_years = min(recovery_years, data.occasions - 1)
     classes = max(2, *(formula.age_classes for _, formula in label.formulas))
-    return Frame(data.occasions, recovery_years, classes, data.groups, data.intervals, data.skipped)
+    return Frame(
+        data.occasions,
+        recovery_years,
+        classes,
+        data.groups,
+        data.intervals,
+        data.skipped,
+        data.covariates,
+    )
 
 
 @dataclass
@@ -90,7 +100,7 @@ class Chances:
 
 
 def _chances(label: Label, frame: Frame) -> Chances:
-    return Chances(Rates(Tape(), label, frame.groups, frame.periods, {"p": 1}), frame)
+    return Chances(Rates(label, frame.groups, frame.periods, frame.covariates, {"p": 1}), frame)
 
 
 @lru_cache(maxsize=64)
@@ -116,7 +126,7 @@ def release_problem(label: Label, frame: Frame) -> Problem:
     columns = [
         ("live", cell // 2 + 2) if cell % 2 else ("dead", cell // 2 + 1) for cell in frame.cells
     ]
-    return make_problem(chances.rate.tape, rows, chances.rate.outputs(), (names, columns))
+    return chances.rate.problem(rows, (names, columns))
 
 
 def release_counts(frame: Frame, block: EncounterBlock) -> Floats:
@@ -153,7 +163,7 @@ def history_problem(label: Label, data: Encounters) -> tuple[Problem, Floats]:
                 here, away = missed, gone
         rows.append([here + away + unseen])
         counts.append([data.counts[at], 0])
-    problem = make_problem(chances.rate.tape, rows, chances.rate.outputs(), ([], []))
+    problem = chances.rate.problem(rows, ([], []))
     return problem, np.array(counts, float)
 
 

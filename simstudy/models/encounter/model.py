@@ -35,7 +35,11 @@ RECAPTURE = Model(
         resampling.multinomials, resampling.rebuild, partial(world_of, "Phi(g*t)p(g*t)", LIVE_FORMS)
     ),
     files=Files(
-        partial(reader.read, with_dead=False), data.tabulate, to_inp, csv_flags=data.csv_flags
+        partial(reader.read, with_dead=False),
+        data.tabulate,
+        to_inp,
+        csv_flags=data.csv_flags,
+        calendar=occasions.calendar,
     ),
     advice=Advice(
         first_look.recapture_estimators,

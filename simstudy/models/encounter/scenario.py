@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
 
 from simstudy.core import limits
+from simstudy.core.covariates import Covariate
 from simstudy.core.groups import Group
 from simstudy.core.schema import (
     BadKey,
@@ -26,7 +27,13 @@ from simstudy.core.schema import (
     validate,
     whole,
 )
-from simstudy.models.common.departures import GOOD_YEAR, Departures, MarkedScenario, Shift
+from simstudy.models.common.departures import (
+    GOOD_YEAR,
+    Departures,
+    MarkedScenario,
+    Shift,
+    covariates_of,
+)
 from simstudy.models.common.effects import Effects
 from simstudy.models.common.marking import (
     ROUNDING,
@@ -170,6 +177,14 @@ class RecaptureScenario(MarkedScenario):
             for name, own in group_scenarios(self, self.groups, SHARED)
             for part in own._own_parts(name)
         ]
+
+    @cached_property
+    def all_groups(self) -> tuple[Group, ...]:
+        return tuple(part.group for part in self.parts)
+
+    @cached_property
+    def all_covariates(self) -> tuple[Covariate, ...]:
+        return covariates_of(self.all_groups, [part.departures for part in self.parts])
 
     def _padded(self, value: PerOccasion | None, filler: float = np.nan) -> Floats:
         """A value for each of `span`, of which those that a list does not reach are never used."""

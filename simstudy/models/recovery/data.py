@@ -7,6 +7,7 @@ import numpy as np
 
 from simstudy.core import limits
 from simstudy.core.contracts import Multinomials
+from simstudy.core.covariates import Covariate
 from simstudy.core.errors import InputError
 from simstudy.core.fits import Fits
 from simstudy.core.groups import Group
@@ -30,6 +31,7 @@ class Recoveries:
     groups: tuple[Group, ...] = (Group(),)
     intervals: tuple[float, ...] | None = None
     """The length of each recovery year, in the unit that survival is per; None if all are 1."""
+    covariates: tuple[Covariate, ...] = ()
 
     @property
     def cohorts(self) -> int:
@@ -46,7 +48,9 @@ class Recoveries:
 
     def block(self) -> "RecoveryBlock":
         banded, recovered = self.banded[:, np.newaxis], self.recovered[:, :, np.newaxis]
-        return RecoveryBlock.of(banded, recovered, self.years, self.groups, self.intervals)
+        return RecoveryBlock.of(
+            banded, recovered, self.years, self.groups, self.intervals, self.covariates
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +63,7 @@ class RecoveryBlock:
     years: tuple[str, ...]
     groups: tuple[Group, ...]
     intervals: tuple[float, ...] | None
+    covariates: tuple[Covariate, ...] = ()
 
     @classmethod
     def of(
@@ -68,6 +73,7 @@ class RecoveryBlock:
         years: tuple[str, ...],
         groups: tuple[Group, ...],
         intervals: tuple[float, ...] | None,
+        covariates: tuple[Covariate, ...] = (),
     ) -> "RecoveryBlock":
         if recovered.max(initial=0) >= 2**31:
             raise InputError(
@@ -75,7 +81,7 @@ class RecoveryBlock:
                 f"of {limits.COUNT:,}. Check the counts."
             )
         counts = recovered.astype(np.int32, order="C")
-        return cls(banded.astype(float, order="C"), counts, years, groups, intervals)
+        return cls(banded.astype(float, order="C"), counts, years, groups, intervals, covariates)
 
     def __len__(self) -> int:
         return int(self.banded.shape[1])
@@ -83,7 +89,12 @@ class RecoveryBlock:
     def __getitem__(self, at: int) -> Recoveries:
         banded, recovered = self.banded[:, at].astype(np.int64), self.recovered[..., at]
         return Recoveries(
-            banded, recovered.astype(np.int64), self.years, self.groups, self.intervals
+            banded,
+            recovered.astype(np.int64),
+            self.years,
+            self.groups,
+            self.intervals,
+            self.covariates,
         )
 
     @property
@@ -100,12 +111,12 @@ class RecoveryBlock:
 
     def take(self, datasets: Integers) -> "RecoveryBlock":
         banded, counts = self.banded.take(datasets, -1), self.counts.take(datasets, -1)
-        return RecoveryBlock(banded, counts, self.years, self.groups, self.intervals)
+        return replace(self, banded=banded, counts=counts)
 
     def group(self, at: int) -> "RecoveryBlock":
         rows = slice(at * self.cohorts, (at + 1) * self.cohorts)
         own = self.groups[at : at + 1]
-        return RecoveryBlock(self.banded[rows], self.counts[rows], self.years, own, self.intervals)
+        return replace(self, banded=self.banded[rows], counts=self.counts[rows], groups=own)
 
     def fates(self) -> Floats:
         """As [data set, row, cell], with the birds never recovered last."""
@@ -123,7 +134,7 @@ def multinomials(block: RecoveryBlock, _: Fits) -> Multinomials:
 
 def rebuild(block: RecoveryBlock, counts: Stack) -> RecoveryBlock:
     banded = block.banded.repeat(counts.shape[-1] // len(block), axis=1)
-    return RecoveryBlock(banded, counts, block.years, block.groups, block.intervals)
+    return replace(block, banded=banded, counts=counts)
 
 
 def tabulate(data: Recoveries) -> "pd.DataFrame":

@@ -6,6 +6,7 @@ import numpy as np
 
 from simstudy.core.estimates import Estimates
 from simstudy.core.groups import Group
+from simstudy.models.common.groups import with_covariates
 from simstudy.models.recovery.data import Recoveries, RecoveryBlock
 from simstudy.models.recovery.estimators.unlike_birds import TELLING, Rivals, rivals
 
@@ -14,9 +15,13 @@ RULE_OF_THUMB = 0.4  # Lee, Huang and Ou's threshold for the CV
 
 def standard_estimators(data: Recoveries) -> tuple[str, ...]:
     if any(group.young for group in data.groups):
-        return ("h01", "h02", "h1", "h2", "brownie", "lee-huang-ou")
-    pooled = ("S(t)f(t)", "S(.)f(t)", "S(.)f(.)") if len(data.groups) > 1 else ()
-    return ("m0", "m1", "m2", "m3", *pooled, "brownie", "lee-huang-ou")
+        labels = ["h01", "h02", "h1", "h2", *with_covariates("S({})f(g*y*t)", data)]
+    elif len(data.groups) > 1:
+        pooled = ["S(t)f(t)", "S(.)f(t)", "S(.)f(.)"]
+        labels = ["m0", "m1", "m2", "m3", *pooled, *with_covariates("S({})f(g*t)", data)]
+    else:
+        labels = ["m0", "m1", "m2", "m3", *with_covariates("S({})f(t)", data)]
+    return (*labels, "brownie", "lee-huang-ou")
 
 
 def remarks(data: Recoveries, fits: Mapping[str, Estimates]) -> Iterator[str]:

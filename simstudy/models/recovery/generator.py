@@ -11,7 +11,7 @@ from simstudy.core.estimates import Parameter, series
 from simstudy.core.truth import Truth
 from simstudy.models.common import departures
 from simstudy.models.common.truth import average, cells_of, groups_of, per_unit_time, yearly
-from simstudy.models.common.year_effects import shifted, yearly_odds
+from simstudy.models.common.year_effects import luck_of, shifted, yearly_odds
 from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.scenario import Part, RecoveryScenario
 from simstudy.numerics.arrays import Floats, Integers, Stack
@@ -34,7 +34,8 @@ def generate(scenario: RecoveryScenario, streams: Streams) -> Draws[RecoveryBloc
     datasets, span, groups = len(streams), scenario.span, scenario.all_groups
     recovered = np.zeros((len(groups), scenario.years, span, datasets), np.int32)
     sums, totals = np.zeros((3, datasets, len(groups), span, span)), np.zeros((datasets, 4, span))
-    odds = yearly_odds([part.departures for part in scenario.parts], streams)
+    settings = [part.departures for part in scenario.parts]
+    odds = yearly_odds(settings, streams)
     for group, part in enumerate(scenario.parts):
         kept = np.cumprod(1 - part.departures.band_loss).astype(float)
         marking = (part.departures.marking_effect, kept)
@@ -58,9 +59,11 @@ def generate(scenario: RecoveryScenario, streams: Streams) -> Draws[RecoveryBloc
         tuple(str(year + 1) for year in range(span)),
         groups,
         scenario.unequal,
+        scenario.all_covariates,
     )
     questions = partial(yearly, groups, (("S", span - 1), ("f", span), ("r", span)))
-    truth = Truth(datasets, usual, partial(_true_rate, scenario, Sums(*sums), {}), questions)
+    rate = partial(_true_rate, scenario, Sums(*sums), {})
+    truth = Truth(datasets, usual, rate, questions, partial(luck_of, groups, settings, odds))
     return Draws(block, truth, dict(zip(series("survived", span - 1), survived, strict=False)))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from simstudy.core.contracts import Estimator
+from simstudy.core.covariates import Covariate
 from simstudy.core.fits import Fits, Refits
 from simstudy.core.groups import Group
 from simstudy.likelihood.estimates import VERSION, refits, wald_fits
@@ -24,6 +25,7 @@ class Frame(NamedTuple):
     span: int
     groups: tuple[Group, ...]
     intervals: tuple[float, ...] | None
+    covariates: tuple[Covariate, ...] = ()
 
     @property
     def margins(self) -> Margins:
@@ -32,7 +34,7 @@ class Frame(NamedTuple):
 
 
 def frame_of(block: RecoveryBlock) -> Frame:
-    return Frame(block.cohorts, len(block.years), block.groups, block.intervals)
+    return Frame(block.cohorts, len(block.years), block.groups, block.intervals, block.covariates)
 
 
 def cell_chances(frame: Frame, survival: Rate, recovery: Rate) -> list[list[Value]]:

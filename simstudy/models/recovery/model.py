@@ -21,7 +21,13 @@ RECOVERY = Model(
         ESTIMATORS, occasions.label, occasions.period, from_label=labelled, example_label="S(t)f(.)"
     ),
     resampling=Resampling(data.multinomials, data.rebuild, partial(world_of, M1)),
-    files=Files(reader.read, data.tabulate, to_inp, csv_flags=occasions.interval_flags),
+    files=Files(
+        reader.read,
+        data.tabulate,
+        to_inp,
+        csv_flags=occasions.interval_flags,
+        calendar=occasions.calendar,
+    ),
     advice=Advice(
         first_look.standard_estimators, means=("mean(S)", "geomean(S)"), remarks=first_look.remarks
     ),

@@ -34,7 +34,12 @@ def ideal(scenario: RecoveryScenario) -> tuple[Recoveries, float]:
     years = tuple(str(year + 1) for year in range(scenario.span))
     recovered = np.round(rows).astype(np.int64)
     return Recoveries(
-        scale * scenario.all_banded, recovered, years, scenario.all_groups, scenario.unequal
+        scale * scenario.all_banded,
+        recovered,
+        years,
+        scenario.all_groups,
+        scenario.unequal,
+        scenario.all_covariates,
     ), float(scale)
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
+from simstudy.core.covariates import Covariate
 from simstudy.core.groups import Group
 from simstudy.core.schema import (
     BadKey,
@@ -28,6 +29,7 @@ from simstudy.models.common.departures import (
     SURVIVAL,
     Departures,
     MarkedScenario,
+    covariates_of,
 )
 from simstudy.models.common.effects import Effects
 from simstudy.models.common.marking import (
@@ -181,6 +183,10 @@ class RecoveryScenario(MarkedScenario):
     @cached_property
     def all_groups(self) -> tuple[Group, ...]:
         return tuple(part.group for part in self.parts)
+
+    @cached_property
+    def all_covariates(self) -> tuple[Covariate, ...]:
+        return covariates_of(self.all_groups, [part.departures for part in self.parts])
 
     @cached_property
     def all_banded(self) -> Integers:

@@ -14,7 +14,7 @@ Points = Mapping[str, Sequence[tuple[str, float, float, float]]]
 MOST_LABELS = 12
 
 
-def draw(title: str, parameters: Mapping[str, Points]) -> Figure:
+def draw(title: str, parameters: Mapping[str, Points], form: str = "svg") -> Figure:
     names = list(dict.fromkeys(name for points in parameters.values() for name in points))
     top = 0.5 + 0.2 * math.ceil(len(names) / 4) * (len(names) > 1)
     with canvas(top + 0.6 + 2.6 * len(parameters)) as figure:
@@ -45,7 +45,7 @@ def draw(title: str, parameters: Mapping[str, Points]) -> Figure:
             axes.set(ylabel=parameter, xlim=(-0.6, len(labels) - 0.4))
         if len(handles) > 1:
             figure.legend(list(handles.values()), list(handles), loc="upper center", ncols=4)
-        content = rendered(figure)
+        content = rendered(figure, form)
     return Figure(
         "estimates",
         title,

@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
+from simstudy.core.errors import InputError
 from simstudy.core.estimates import CONFOUNDED, Parameter
 from simstudy.files.output import save
+from simstudy.fitting.curves import relations
 from simstudy.fitting.result import Fit
 from simstudy.likelihood.goodness import residuals
-from simstudy.reporting.figures import charts, estimates
+from simstudy.reporting.figures import charts, covariates, estimates
 from simstudy.reporting.figures import residuals as residual_figure
 from simstudy.reporting.fit import tables as fit_tables
 from simstudy.reporting.fit.checks import check_blocks
@@ -20,7 +23,16 @@ MOST_POINTS = 600
 
 
 def write_plot(fit: Fit, path: Path) -> None:
-    save(path, next(_pictures(fit, path.suffix.lower()[1:])).content)
+    """The model's picture of the data, or else the rates against covariates, or else the estimates."""
+    form, shown = path.suffix.lower()[1:], fit_tables.shown_estimators(fit)
+    figures = chain(
+        _pictures(fit, form), _relations(fit, shown, form), _estimates(fit, shown, form)
+    )
+    if (figure := next(figures, None)) is None:
+        raise InputError(
+            f"--plot: there must be 1 to {MOST_POINTS} estimates to draw. Name another estimator."
+        )
+    save(path, figure.content)
 
 
 def write_page(fit: Fit, name: str, path: Path) -> None:
@@ -36,10 +48,10 @@ def write_page(fit: Fit, name: str, path: Path) -> None:
         summary,
         *fit_tables.findings(fit),
         *_pictures(fit),
+        *_relations(fit, shown),
         *_estimates(fit, shown),
-    ]
-    blocks += [
         fit_tables.estimates_table(fit, shown),
+        *fit_tables.coefficients_table(fit, shown),
         *check_blocks(fit, shown),
         *_residuals(fit),
         *rest,
@@ -55,7 +67,12 @@ def _pictures(fit: Fit, form: str = "svg") -> Iterator[Figure]:
         )
 
 
-def _estimates(fit: Fit, shown: list[str]) -> Iterator[Figure]:
+def _relations(fit: Fit, shown: list[str], form: str = "svg") -> Iterator[Figure]:
+    if found := list(relations(fit, shown)):
+        yield covariates.draw(found, fit._model.occasion, form)
+
+
+def _estimates(fit: Fit, shown: list[str], form: str = "svg") -> Iterator[Figure]:
     """Rates by occasion or, if there are none, the first parameter by estimator or by site."""
     table = fit.estimates[
         fit.estimates["estimator"].isin(shown) & (fit.estimates["status"] != CONFOUNDED)
@@ -86,6 +103,7 @@ def _estimates(fit: Fit, shown: list[str]) -> Iterator[Figure]:
         yield estimates.draw(
             "Estimates" + f" of {shown[0]}" * (len(shown) == 1),
             {name: points[name] for name in order},
+            form,
         )
 
 

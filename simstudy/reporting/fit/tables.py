@@ -11,6 +11,7 @@ import pandas as pd
 
 from simstudy.core.errors import listing
 from simstudy.core.estimates import OK
+from simstudy.core.fits import COLUMNS
 from simstudy.files.output import json_text
 from simstudy.fitting.result import Fit
 from simstudy.reporting.fit.checks import check_blocks
@@ -27,10 +28,27 @@ from simstudy.reporting.formats.blocks import (
 
 STRONG_CORRELATION = 0.1
 SIMULATED = "s: from data simulated under the fitted model, so it varies a little with the seed."
+LOGITS = (
+    "On the logit scale. A slope is for one unit of its covariate, or one occasion of T. A level of a "
+    "factor is its difference from the first."
+)
+NUMBERS = (
+    Heading("Estimate"),
+    Heading("SE"),
+    Heading("Lower", "95% CI"),
+    Heading("Upper", "95% CI"),
+)
 
 
 def to_json(fit: Fit, correlations: bool = False) -> str:
-    names = ["estimates", "models", "tests", "checks", *["correlations"] * correlations]
+    names = [
+        "estimates",
+        "models",
+        "tests",
+        "coefficients",
+        "checks",
+        *["correlations"] * correlations,
+    ]
     return json_text({name: records(getattr(fit, name)) for name in names})
 
 
@@ -42,6 +60,7 @@ def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:
         *findings(fit),
         _matrix(fit) if crowded else estimates_table(fit, shown),
     ]
+    blocks += coefficients_table(fit, shown)
     if len(shown) < estimates["estimator"].nunique():
         blocks.append(
             "For the other estimators' estimates, name them with -e, or give --report or --format csv."
@@ -94,18 +113,50 @@ def estimates_table(fit: Fit, estimators: Sequence[str], title: str = "") -> Tab
         for row in records(estimates)
     ]
     names = [(fit._model.occasion if key == "label" else key).capitalize() for key in keys]
-    numbers = [
-        Heading("Estimate"),
-        Heading("SE"),
-        Heading("Lower", "95% CI"),
-        Heading("Upper", "95% CI"),
-    ]
     return Table(
         title or "Estimates" + f" of {estimators[0]}" * (len(estimators) == 1),
-        [*labels(*names), *numbers, *labels("Status" * any(row[-1] for row in rows))],
+        [*labels(*names), *NUMBERS, *labels("Status" * any(row[-1] for row in rows))],
         grouped(rows, len(keys) - 1),
         list(_methods(fit, estimates["estimator"][estimates["estimate"].notna()].unique())),
     )
+
+
+def coefficients_table(fit: Fit, estimators: Sequence[str]) -> list[Block]:
+    table = fit.coefficients[fit.coefficients["estimator"].isin(estimators)]
+    if table.empty:
+        return []
+    names = table["estimator"].unique()
+    keys = ["estimator", "parameter", "term"] if len(estimators) > 1 else ["parameter", "term"]
+    rows = [
+        [row[key] for key in keys]
+        + [number(row[name], _slope_digits(row["se"] or row["estimate"])) for name in COLUMNS]
+        + ["" if row["status"] == OK else row["status"]]
+        for row in records(table)
+    ]
+    shares = [
+        f"{own.slope} explains {own.share(at):.0%} of the deviance between years in {own.rate}"
+        + (f" under {own.estimator}." if len(estimators) > 1 else ".")
+        for fitted, at in fit._places.values()
+        for own in fitted.analyses
+        if own.estimator in names and own.share(at) >= 0
+    ]
+    return [
+        Table(
+            "Coefficients" if len(estimators) > 1 else f"Coefficients of {names[0]}",
+            [
+                *labels(*(key.capitalize() for key in keys)),
+                *NUMBERS,
+                *labels("Status" * any(row[-1] for row in rows)),
+            ],
+            grouped(rows, len(keys) - 1),
+            [LOGITS, *shares],
+        )
+    ]
+
+
+def _slope_digits(size: float | None) -> int:
+    """Enough for three figures of its SE, whatever a covariate's units."""
+    return min(max(4, 2 - math.floor(math.log10(abs(size)))), 15) if size else 4
 
 
 def _methods(fit: Fit, names: Sequence[str]) -> Iterator[str]:
@@ -156,21 +207,23 @@ def _tests(fit: Fit) -> Table:
             [
                 test["name"],
                 number(test["statistic"], 2),
-                number(test["df"], 0),
+                _degrees(test["df"], fit._tests[test["name"]].residual_df),
                 number(test["p"], 4),
             ],
-            marks={3: "s"} if test["name"] in fit._simulated else {},
+            marks={3: "s"} if fit._tests[test["name"]].simulated else {},
         )
         for test in records(fit.tests)
     ]
     meanings = {
         "fit of": "A small p for a fit means that the model does not describe the data.",
         " against ": "A small p for one model against another favours the second.",
+        "ANODEV": "ANODEV is an F test of a slope that allows for other variation between years, "
+        "as the likelihood-ratio test and the slope's interval do not.",
     }
     notes = [
         " ".join(text for key, text in meanings.items() if any(key in row.cells[0] for row in rows))
     ]
-    if fit._simulated:
+    if any(row.marks for row in rows):
         notes.append(SIMULATED)
     return Table(
         "Tests",
@@ -178,6 +231,10 @@ def _tests(fit: Fit) -> Table:
         rows,
         list(filter(None, notes)),
     )
+
+
+def _degrees(df: int | None, residual: int | None) -> str:
+    return f"{df}, {residual}" if residual else number(df, 0)
 
 
 def _correlations(fit: Fit, shown: Sequence[str]) -> Table:

@@ -4,9 +4,9 @@ from functools import lru_cache, partial
 
 from simstudy.core.contracts import Estimator, requiring
 from simstudy.likelihood.labels import Label, parse_label
-from simstudy.likelihood.problem import Problem, make_problem
+from simstudy.likelihood.problem import Problem
 from simstudy.likelihood.rates import Rates
-from simstudy.likelihood.tape import Tape, Value
+from simstudy.likelihood.tape import Value
 from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.likelihood import Frame, cell_chances, maximum_likelihood
 
@@ -32,8 +32,7 @@ def labelled(text: str, name: str | None = None, description: str = "") -> Estim
 @lru_cache(maxsize=64)
 def problem(label: Label, frame: Frame) -> Problem:
     """S is per unit of time, so a period of length d is survived with S ** d (section 8.5)."""
-    tape = Tape()
-    rate = Rates(tape, label, frame.groups, frame.span)
+    rate = Rates(label, frame.groups, frame.span, frame.covariates)
 
     def survival(group: int, age: int, year: int) -> Value:
         return rate("S", group, age, year) ** (frame.intervals[year] if frame.intervals else 1)
@@ -43,9 +42,7 @@ def problem(label: Label, frame: Frame) -> Problem:
             return rate("f", group, age, year)
         return (1 - survival(group, age, year)) * rate("r", group, age, year)
 
-    return make_problem(
-        tape, cell_chances(frame, survival, recovery), rate.outputs(), frame.margins
-    )
+    return rate.problem(cell_chances(frame, survival, recovery), frame.margins)
 
 
 NAMED = tuple(
