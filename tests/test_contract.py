@@ -70,9 +70,15 @@ WORLDS = {
     ),
 }
 LABELS = {
-    "recovery": ["S(T)r(t)", "S(rain)f(t)"],
-    "recapture": ["Phi(g*t)p(g*t)", "Phi(g+rain)p(.)"],
-    "joint": ["S(.)r(.)", "S(rain)p(.)r(.)"],
+    "recovery": [
+        *("S(T)r(t)", "S(rain)f(t)", "average(m0, m2, S(.)r(t))", "best(m1, m3)"),
+        *("random(m1, rain)", "random(brownie)"),
+    ],
+    "recapture": [
+        *("Phi(g*t)p(g*t)", "Phi(g+rain)p(.)", "average(Phi(t)p(t), Phi(a2)p(.))"),
+        "random(Phi(t)p(.))",
+    ],
+    "joint": ["S(.)r(.)", "S(rain)p(.)r(.)", "best(S(t)p(.)r(.), S(.)p(t)r(.)F(.))", "random(m1)"],
 }
 DATASETS, RESAMPLES = 5, 6
 
@@ -185,10 +191,8 @@ def test_refits_and_covariances_agree_with_the_fit(model, name):
         if estimator.refit and sound.any():
             np.testing.assert_allclose(estimator.refit(block).values[sound], fits.estimate[sound])
         for at in np.flatnonzero(sound.any(axis=0)) if fits.covariance else ():
-            variances = fits[at].covariance().diagonal()
-            np.testing.assert_allclose(
-                variances[sound[:, at]], fits.se[sound[:, at], at] ** 2, 1e-7
-            )
+            found, own = fits[at], sound[fits.rows(at), at]
+            np.testing.assert_allclose(found.covariance().diagonal()[own], found.se[own] ** 2, 1e-7)
     assert compared, "no world here suits this estimator"
 
 

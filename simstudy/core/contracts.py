@@ -1,6 +1,6 @@
 """All that the rest of the framework knows of data and of an estimator."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, runtime_checkable
 
@@ -57,6 +57,10 @@ class Estimator(Generic[Blocked]):
     are for `fit`, since a study measures the fault itself."""
     caveat: str = ""
     """What anyone who is shown its estimates should be told."""
+    label: str = ""
+    """The model label whose likelihood it maximises, if it does."""
+    composite: "Composite | None" = None
+    """If it is made from other estimators' fits."""
     by_age: tuple[str, ...] = ()
     """Its parameters whose index is the time since marking, and not an occasion."""
     yielding: bool = False
@@ -70,6 +74,14 @@ class Estimator(Generic[Blocked]):
     def fit(self, data: Any) -> Estimates:
         """One data set is a block of one."""
         return self.fit_block(data.block())[0]
+
+
+class Composite(NamedTuple):
+    parts: tuple[Estimator[Any], ...]
+    combine: Callable[[Any, Sequence[Fits], bool], Fits]
+    """Given the block, the parts' fits to it, and whether profile intervals are asked for."""
+    weighs: bool
+    """Whether it chooses among its parts or averages them, by their likelihoods."""
 
 
 def name_key(name: str) -> str:

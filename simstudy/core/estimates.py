@@ -41,6 +41,15 @@ class Combination(NamedTuple):
         return np.asarray(total)
 
 
+class Regression(NamedTuple):
+    """A coefficient of the true yearly rates' regression on a design, or their SD about it."""
+
+    rates: tuple["Parameter", ...]
+    design: tuple[tuple[float, ...], ...]
+    column: int | None
+    """None for the SD."""
+
+
 class Test(NamedTuple):
     name: str
     statistic: float
@@ -59,7 +68,7 @@ class Parameter(NamedTuple):
     index: int | None = None  # type: ignore[assignment]
     """Counts from 1; None for a single value."""
     group: str | None = None
-    basis: Cells | Combination | None = None
+    basis: Cells | Combination | Regression | None = None
     """What it stands for, where its name, index and group do not say. A study scores it by this."""
     label: str | None = None
     """What its index means, where that is not an occasion."""
@@ -72,6 +81,10 @@ class Parameter(NamedTuple):
     @property
     def on_logits(self) -> bool:
         return isinstance(self.basis, Combination) and self.basis.logits
+
+    @property
+    def of_rates(self) -> bool:
+        return self.on_logits or isinstance(self.basis, Regression)
 
 
 WHOLE_FIT = Parameter("(all)")

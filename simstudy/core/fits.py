@@ -78,6 +78,8 @@ class Fits:
     solutions: Any = None
     """The `likelihood.solution.Solutions`, if the estimates maximise a likelihood of all the data."""
     tests: tuple[Tests, ...] = ()
+    uneven: Flags | None = None
+    """The estimates whose SEs do not give their intervals, so that what is made of them needs those."""
 
     @classmethod
     def without_errors(
@@ -137,12 +139,12 @@ class Fits:
         return np.argsort(places)[np.count_nonzero(places == ABSENT) :]
 
     def matching(self, parameters: Sequence[Parameter]) -> Integers:
-        """The position of each, as [parameter, data set], or ABSENT. A coefficient is matched by its
-        name, since data sets differ in which rates it is worked out from."""
+        """The position of each, as [parameter, data set], or ABSENT. One that is worked out from
+        rates is matched by its name, since data sets differ in which rates are sound."""
         positions = {parameter: row for row, parameter in enumerate(self.parameters)}
         found = np.array([positions.get(each, ABSENT) for each in parameters], np.int64)
         found = found[:, np.newaxis].repeat(len(self), axis=1)
-        slopes = {each[:3]: at for at, each in enumerate(parameters) if each.on_logits}
+        slopes = {each[:3]: at for at, each in enumerate(parameters) if each.of_rates}
         for row, parameter in enumerate(self.parameters if slopes else ()):
             if parameter[:3] in slopes:
                 found[slopes[parameter[:3]], self.present[row]] = row

@@ -50,6 +50,10 @@ class Estimating:
     from_label: Callable[[str], Estimator[Block]] | None = None
     """The estimator that a label such as S(t)f(.) stands for."""
     example_label: str = ""
+    composed: Callable[[str, Callable[[str], Estimator[Block]]], Estimator[Block] | None] | None = (
+        None
+    )
+    """The estimator that a text such as average(m1, m2) stands for, given how to find its parts."""
     finish: Callable[[Block, Fits, bool], Fits] | None = None
     """The model's own intervals and checks, for any estimator; told if it was bootstrapped."""
     revision: int = 0
@@ -122,6 +126,8 @@ class Model:
         for estimator in own.estimators:
             if name_key(estimator.name) == name_key(name):
                 return estimator
+        if own.composed and (composite := own.composed(name, self.estimator)):
+            return composite
         if own.from_label and "(" in name:
             return own.from_label(name)
         labels = f" Or give a model label, such as {own.example_label}." if own.from_label else ""

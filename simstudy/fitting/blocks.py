@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ from simstudy.core.fits import Fits
 from simstudy.core.model import Model
 from simstudy.fitting.coefficients import parted
 from simstudy.fitting.request import Request
+from simstudy.inference.composites import weighing
+from simstudy.inference.contrasts import Quantity
 from simstudy.inference.deviance import Analysis, Analyst
-from simstudy.inference.estimation import estimate
+from simstudy.inference.estimation import combined, estimate, fit_parts, parts_of
 from simstudy.inference.method import Method
 from simstudy.inference.quantities import pooling_notes, require_possible
 from simstudy.inference.selection import Selection, overdispersed, select
@@ -23,6 +25,7 @@ from simstudy.numerics.streams import Purpose, streams
 from simstudy.simulation.workers import Workers
 
 MOST_DATASETS = 250  # in a block, so that the progress bar moves and all cores get some
+DOMINANT, LEAST_WEIGHT = 0.9, 0.01  # of the models at a first look
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class Fitted:
     datasets: Integers
     """Their positions in the file."""
     block: Block
+    methods: Sequence[Method]
+    """With the average that a first look may add."""
+    parts: Mapping[str, Fits]
+    """The plain fits that the methods are, or are made of."""
     fits: Mapping[str, Fits]
     coefficients: Mapping[str, Fits]
     """The same fits, with their slopes and intercepts in place of their other estimates."""
@@ -78,30 +85,50 @@ def _fit_block(
 ) -> Fitted:
     """Every data set's bootstrap starts from the same stream, so it does not depend on the others."""
     stream = streams(request.seed, "", range(1, 2), Purpose.BOOTSTRAP)
-    plain = {method.estimator.name: method.estimator.fit_block(block) for method in methods}
-    notes: list[str] = []
-    if request.quantities:
-        for at in kinds(*(fits.present for fits in plain.values()))[0]:
-            usable = [each.known(block[at], plain[each.estimator.name], at) for each in methods]
-            require_possible(request.quantities, usable)
-            notes += pooling_notes(request.quantities, usable)
+    model, parts = methods[0].model, fit_parts(methods, block)
     selections = []
-    if request.c_hat or any(fits.solutions is not None for fits in plain.values()):
+    if request.c_hat or any(fits.solutions is not None for fits in parts.values()):
         selections = [
-            select(methods, plain, block, at, request.c_hat, stream) for at in range(len(block))
+            select(model, parts_of(methods), parts, block, at, request.c_hat, stream)
+            for at in range(len(block))
         ]
         c_hat = np.array([selection.c_hat for selection in selections])
-        plain = {name: overdispersed(fits, c_hat) for name, fits in plain.items()}
+        parts = {name: overdispersed(fits, c_hat) for name, fits in parts.items()}
+        if not request.estimators:
+            methods = [*methods, *_average(methods, selections[0], request)]
+    plain = combined(methods, block, parts)
+    notes = _on_quantities(methods, block, plain, request.quantities)
     found = estimate(
-        methods,
-        block,
-        request.resamples,
-        lambda: stream.repeat(len(block), axis=0),
-        [*plain.values()],
+        methods, block, request.resamples, lambda: stream.repeat(len(block), axis=0), plain
     )
-    found = [method.with_doubts(block, own) for method, own in zip(methods, found, strict=True)]
-    analyst, estimates, coefficients = Analyst(methods[0].model, block), {}, {}
-    for name, own in zip(plain, found, strict=True):
+    estimates, coefficients = {}, {}
+    for method, own in zip(methods, found, strict=True):
+        name, own = method.estimator.name, method.with_doubts(block, own)
         estimates[name], coefficients[name] = parted(own, request.quantities)
-    analyses = [each for name, own in plain.items() for each in analyst.analyses(name, own)]
-    return Fitted(positions, block, estimates, coefficients, analyses, selections, notes)
+    analyst = Analyst(model, block)
+    analyses = [each for name, own in parts.items() for each in analyst.analyses(name, own)]
+    return Fitted(
+        positions, block, methods, parts, estimates, coefficients, analyses, selections, notes
+    )
+
+
+def _average(methods: Sequence[Method], selection: Selection, request: Request) -> list[Method]:
+    """Of the models that have any weight, unless one dominates."""
+    names = [own.estimator for own in selection.ranked if own.weight >= LEAST_WEIGHT]
+    if len(names) < 2 or selection.ranked[0].weight >= DOMINANT:
+        return []
+    parts = parts_of(methods)
+    estimator = weighing("average", [parts[name] for name in names])
+    return [replace(methods[0], estimator=estimator, bootstrapped=request.bootstraps(estimator))]
+
+
+def _on_quantities(
+    methods: Sequence[Method], block: Block, plain: Sequence[Fits], quantities: Sequence[Quantity]
+) -> list[str]:
+    """Refuse one that no estimator can make, and say how the others were understood."""
+    notes: list[str] = []
+    for at in kinds(*(fits.present for fits in plain))[0] if quantities else ():
+        usable = [each.known(block[at], own, at) for each, own in zip(methods, plain, strict=True)]
+        require_possible(quantities, usable)
+        notes += pooling_notes(quantities, usable)
+    return notes

@@ -50,6 +50,7 @@ def fit_reading(
     ]
     with progress("Fitting") as advance:
         fitted = fit_blocks(model, datasets, methods, request, jobs, advance)
+    methods = list(fitted[0].methods)
     places = {
         position: (own, at) for own in fitted for at, position in enumerate(own.datasets.tolist())
     }

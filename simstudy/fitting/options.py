@@ -4,13 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from simstudy.core.contracts import Composite
 from simstudy.core.errors import listing, quoted
+from simstudy.core.estimates import Parameter
 from simstudy.core.fits import Fits
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
 from simstudy.fitting.request import Request
 from simstudy.inference.method import Method
 from simstudy.inference.profiles import all_profiled
+from simstudy.inference.random_years import SLOPE
+from simstudy.likelihood.labels import TREND
 
 NO_LIKELIHOOD = "it serves only the likelihood models that are ranked"
 
@@ -26,7 +30,16 @@ def unserved(
     fits = {
         name: own for name, own in fits.items() if not all(np.isnan(f.estimate).all() for f in own)
     }
-    plain = [name for name, own in fits.items() if own[0].solutions is None]
+    estimators = {method.estimator.name: method.estimator for method in methods}
+    made = {name: own.composite for name, own in estimators.items() if own.composite}
+    plain = [
+        name
+        for name in fits
+        if all(
+            fitted[0].parts[part.name].solutions is None
+            for part in (made[name].parts if name in made else [estimators[name]])
+        )
+    ]
     resampled = [method.estimator.name for method in methods if method.bootstrapped]
 
     def said(option: str, names: Sequence[str], reason: str) -> Iterator[str]:
@@ -35,11 +48,16 @@ def unserved(
             yield f"{option} has no effect on {which}: {reason}."
 
     if request.profile:
-        own = {method.estimator.name: method.estimator for method in methods}
-        beyond = [name for name in plain if not own[name].profile]
+        beyond = [name for name in plain if not estimators[name].profile and name not in made]
+        beyond += [name for name in fits if name in made and not made[name].weighs]
         yield from said("--profile", beyond, "it needs an estimator that maximises a likelihood")
         already = [
-            name for name in fits if own[name].profiled or all(map(all_profiled, fits[name]))
+            name for name in fits if estimators[name].profiled or all(map(all_profiled, fits[name]))
+        ]
+        already += [
+            name
+            for name, own in made.items()
+            if name in fits and own.weighs and _profiled_anyway(own, fitted[0], fits[name][0])
         ]
         yield from said("--profile", already, "here profile intervals are the default")
     if request.c_hat:
@@ -61,7 +79,8 @@ def unserved(
         beyond,
         "these data cannot be resampled under it, so any SEs are analytic",
     )
-    used = {name for own in fitted[0].fits.values() for name in _covariates(own)}
+    used = {name for own in fitted[0].parts.values() for name in _covariates(own)}
+    used |= {p.name for own in fitted[0].fits.values() for p in own.parameters if _is_slope(p)}
     if (
         getattr(fitted[0].block[0], "covariates", ())
         and not used
@@ -91,3 +110,12 @@ def _resampled(model: Model, name: str, fitted: Sequence[Fitted]) -> bool:
 def _covariates(fits: Fits) -> tuple[str, ...]:
     label = fits.solutions and fits.solutions.problem.label
     return label.covariates if label else ()
+
+
+def _is_slope(parameter: Parameter) -> bool:
+    return parameter.name.startswith(SLOPE) and parameter.name != SLOPE + TREND
+
+
+def _profiled_anyway(made: Composite, fitted: Fitted, fits: Fits) -> bool:
+    usual = made.combine(fitted.block, [fitted.parts[own.name] for own in made.parts], False)
+    return bool(np.all(usual.uneven == fits.uneven))

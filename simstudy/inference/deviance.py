@@ -95,7 +95,8 @@ class Analyst:
 
     def _yearly(self, label: Label, rate: str, formula: Formula, fits: Fits) -> Fits | None:
         """A covariate that differs between groups needs each group's own years."""
-        differing = (own.differs for own in named_covariates(label, self._covariates).values())
+        named = named_covariates(label.text, label.covariates, self._covariates)
+        differing = (own.differs for own in named.values())
         ways = [("t",), ("g", "t", *formula.factors & {"y"})] if any(differing) else [("t",)]
         for factors in ways:
             sums = tuple(_by_year(effects, factors) for effects in formula.sums)

@@ -1,14 +1,38 @@
 """From a block of data sets to each method's finished estimates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
-from simstudy.core.contracts import Block
+from simstudy.core.contracts import Block, Estimator
 from simstudy.core.fits import Fits
 from simstudy.inference.bootstrap import bootstrap
 from simstudy.inference.method import Method
 from simstudy.inference.profiles import profiled
 from simstudy.inference.ratio_limits import with_ratio_limits
 from simstudy.numerics.streams import Streams
+
+
+def parts_of(methods: Sequence[Method]) -> dict[str, Estimator[Any]]:
+    """The estimators that the methods are, or are made of."""
+    estimators = (method.estimator for method in methods)
+    every = (
+        part for own in estimators for part in (own.composite.parts if own.composite else [own])
+    )
+    return {own.name: own for own in every}
+
+
+def fit_parts(methods: Sequence[Method], block: Block) -> dict[str, Fits]:
+    return {name: own.fit_block(block) for name, own in parts_of(methods).items()}
+
+
+def combined(methods: Sequence[Method], block: Block, parts: Mapping[str, Fits]) -> list[Fits]:
+    """Each method's own fits."""
+    return [
+        made.combine(block, [parts[own.name] for own in made.parts], method.profile)
+        if (made := method.estimator.composite)
+        else parts[method.estimator.name]
+        for method in methods
+    ]
 
 
 def estimate(
@@ -24,7 +48,7 @@ def estimate(
     if those are at hand.
     """
     if plain is None:
-        plain = [method.estimator.fit_block(block) for method in methods]
+        plain = combined(methods, block, fit_parts(methods, block))
     results = [method.extended(block, fits) for method, fits in zip(methods, plain, strict=True)]
     if any(method.bootstrapped for method in methods):
         results = bootstrap(methods, block, results, resamples, streams())

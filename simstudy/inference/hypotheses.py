@@ -118,4 +118,6 @@ def _of_ratio(name: str, block: Block, fits: Sequence[Fits], streams: Streams) -
 
 def _of_deviance(method: Method, block: Block, fits: Sequence[Fits], _: Streams) -> list[Tests]:
     analyses = list(Analyst(method.model, block).analyses(method.estimator.name, fits[0]))
-    return Tests.of([filter(None, (own.test(at) for own in analyses)) for at in range(len(block))])
+    return Tests.of(
+        [[*filter(None, [own.test(at) for own in analyses])] for at in range(len(block))]
+    )

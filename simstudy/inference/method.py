@@ -11,10 +11,12 @@ from simstudy.core.fits import NOT_ESTIMATED, Fits, Refits
 from simstudy.core.model import Model
 from simstudy.core.texts import Texts
 from simstudy.inference import derived
+from simstudy.inference.averaging import FEW_IDENTIFY
 from simstudy.inference.contrasts import Quantity
 from simstudy.inference.quantities import possible
 from simstudy.inference.references import Entry, Known
 from simstudy.likelihood.coefficients import Design
+from simstudy.numerics.arrays import Flags
 
 BLOCK_NUMBERS = 2**20  # the footprint of a whole block
 
@@ -58,7 +60,7 @@ class Method:
             asked = possible(self.quantities, self.known(data, fits, at)) if texts else ()
             return (*own, *asked)
 
-        kinds = [fits.status.equals(CONFOUNDED)]
+        kinds = [_unusable(fits.status)]
         if listed or self._names_coefficients:
             kinds += [fits.status[own.positions].equals(OK) for own in designs(fits)]
         return derived.extended(fits, np.vstack(kinds), wanted)
@@ -70,7 +72,7 @@ class Method:
     def known(self, data: Any, fits: Fits, at: int = 0) -> Known:
         """What quantities can be made of, in one of the fits, whose data set has the layout of `data`."""
         rows = fits.rows(at)
-        usable = (fits.parameters[row] for row in rows[~fits.status[rows, at].equals(CONFOUNDED)])
+        usable = (fits.parameters[row] for row in rows[~_unusable(fits.status[rows, at])])
         own = [each for each in usable if not isinstance(each.basis, Combination)]
         return tuple(
             Entry(each, self.model.label(data, each), self.model.estimating.period(data, each))
@@ -100,6 +102,11 @@ class Method:
         return Refits(
             np.hstack([part.values for part in parts]), Texts(causes.codes.T, causes.words)
         )
+
+
+def _unusable(status: Texts) -> Flags:
+    """The estimates that a mean leaves out."""
+    return status.equals(CONFOUNDED) | status.equals(FEW_IDENTIFY)
 
 
 def designs(fits: Fits) -> tuple[Design, ...]:

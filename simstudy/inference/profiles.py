@@ -65,6 +65,8 @@ def all_profiled(fits: Fits) -> bool:
 def any_profiled(method: Method, fits: Fits) -> bool:
     if method.estimator.profile:
         return method.profile or method.estimator.profiled
+    if (made := method.estimator.composite) and made.weighs and not method.bootstrapped:
+        return fits.uneven is not None and bool(fits.uneven.any())
     if fits.solutions is None or method.bootstrapped:
         return False
     possible = _possible(fits)[: len(fits.solutions.problem.parameters)]

@@ -26,22 +26,31 @@ def is_plain(parameter: Parameter) -> bool:
 
 
 def with_ratio_limits(fits: Fits, plain: Fits) -> Fits:
-    """`plain` has the estimates that the rest of `fits` are made of.
+    """`plain` has the estimates that the rest of `fits` are made of. A plain sum gets such limits too
+    if one of its parts is uneven.
 
     The delta method takes an estimate on the boundary as known, so the SE of a quantity with such a
     part comes from its interval's width instead.
     """
     size = len(plain.parameters)
-    rows = [at for at in range(size, len(fits.parameters)) if not is_plain(fits.parameters[at])]
+    uneven = plain.uneven if plain.uneven is not None and plain.uneven.any() else None
+    rows = [
+        at
+        for at in range(size, len(fits.parameters))
+        if uneven is not None or not is_plain(fits.parameters[at])
+    ]
     if not rows or not plain.covariance:
         return fits
     point, errors = Point.of(plain.parameters, fits.estimate), Errors(plain.covariance(), len(fits))
     limits, se = np.array([fits.lower, fits.upper]), fits.se.copy()
     with np.errstate(all="ignore"):
         for row in rows:
-            found = _limits(fits.parameters[row], point, limits, errors)
+            parameter = fits.parameters[row]
+            found, parts = _limits(parameter, point, limits, errors), point.parts(parameter)
+            if uneven is not None and is_plain(parameter):
+                found = np.where(uneven[parts].any(axis=0), found, limits[:, row])
             limits[:, row] = np.where(np.isnan(fits.estimate[row]), np.nan, found)
-            lacking = np.isnan(fits.se[point.parts(fits.parameters[row])]).any(axis=0)
+            lacking = np.isnan(fits.se[parts]).any(axis=0)
             width = limits[1, row] - limits[0, row]
             se[row] = np.where(lacking, width / (2 * NORMAL_QUANTILE), se[row])
     return replace(fits, se=np.where(np.isinf(se), np.nan, se), lower=limits[0], upper=limits[1])
@@ -52,6 +61,8 @@ def _limits(parameter: Parameter, point: Point, limits: Floats, errors: Errors) 
     basis = parameter.basis
     if not isinstance(basis, Combination):
         return np.asarray(limits[:, point.positions[parameter]])
+    if not any(weight for _, weight in basis.terms):
+        return np.full(limits[:, 0].shape, basis.constant)
     if len(basis.terms) == 1 and not (basis.geometric or basis.logits):
         ((part, weight),) = basis.terms
         return np.sort(weight * _limits(part, point, limits, errors), axis=0) + basis.constant
@@ -63,8 +74,9 @@ def _limits(parameter: Parameter, point: Point, limits: Floats, errors: Errors) 
             for at in parts
         ]
     )
-    product = basis.geometric or min(basis.constant, *(weight for _, weight in basis.terms)) >= 0
-    logged = (product and not basis.logits) & (value > 0) & (moved >= 0).all(axis=(0, 1))
+    positive = min(basis.constant, *(weight for _, weight in basis.terms)) >= 0
+    product = basis.geometric or (positive and not is_plain(parameter))
+    logged = product & (value > 0) & (moved >= 0).all(axis=(0, 1))
     moves = np.where(logged, np.log(moved / value), moved - value)
     rising = np.where(moves[:, 1] >= moves[:, 0], 1.0, -1.0)
     down, up = (

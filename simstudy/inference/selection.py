@@ -1,15 +1,16 @@
 """Choosing among the likelihood models fitted to one data set."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from simstudy.core.contracts import Block
+from simstudy.core.contracts import Block, Estimator
 from simstudy.core.errors import InputError, counted
 from simstudy.core.estimates import Test
 from simstudy.core.fits import Fits
-from simstudy.inference.method import Method
+from simstudy.core.model import Model
 from simstudy.inference.overdispersion import dispersion
 from simstudy.likelihood import comparison
 from simstudy.likelihood.estimates import wald_fits
@@ -30,14 +31,15 @@ class Selection:
 
 
 def select(
-    methods: Sequence[Method],
+    model: Model,
+    estimators: Mapping[str, Estimator[Any]],
     fits: Mapping[str, Fits],
     block: Block,
     at: int,
     c_hat: float | str | None,
     stream: Streams,
 ) -> Selection:
-    """Among the methods' fits to one of a block's data sets.
+    """Among the estimators' fits to one of a block's data sets.
 
     `c_hat` is a number, or BOOTSTRAP to estimate it from the model with the most parameters.
     """
@@ -49,10 +51,7 @@ def select(
     notes, factor = [], 1.0
     if c_hat == BOOTSTRAP:
         name = max(solutions, key=lambda name: solutions[name].structure.rank)
-        (method,) = (each for each in methods if each.estimator.name == name)
-        test, used, failed = dispersion(
-            method.model, method.estimator, block[at], fits[name][at], stream
-        )
+        test, used, failed = dispersion(model, estimators[name], block[at], fits[name][at], stream)
         tests.append(test)
         factor = test.statistic if test.statistic > 1 else 1.0
         notes.append(

@@ -24,7 +24,8 @@ def z_tests(
             # There are several if data sets differ in what is confounded.
             chosen = np.array(rows)[fits.present[rows].argmax(axis=0)], np.arange(len(fits))
             value, se, lower, upper = (getattr(fits, column)[chosen] for column in COLUMNS)
-            uneven = fits.solutions is not None or not is_plain(fits.parameters[rows[0]])
+            own = fits.solutions is not None or fits.uneven is not None
+            uneven = own or not is_plain(fits.parameters[rows[0]])
             if uneven and not method.bootstrapped:
                 limit = np.where(value > 0, lower, upper)
                 se = np.where(limit == 0, se, abs(value - limit) / NORMAL_QUANTILE)

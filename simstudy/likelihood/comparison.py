@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from simstudy.core.estimates import Test
+from simstudy.core.estimates import OK, Test
 from simstudy.likelihood.p_values import FAR_FROM_REJECTION, TO_PRINT, chi_square, simulated_p
 from simstudy.likelihood.problem import Problem
-from simstudy.likelihood.solution import Solution, saturated
+from simstudy.likelihood.solution import Solution, Solutions, saturated, structures
 from simstudy.numerics.arrays import Floats
 from simstudy.numerics.streams import Streams
 
@@ -32,8 +32,8 @@ def rank(solutions: Mapping[str, Solution], c_hat: float = 1.0) -> list[Ranked]:
     """Best first, by QAICc, which is AICc when c-hat is 1. As in MARK, n is the number of releases."""
     rows = []
     for name, solution in solutions.items():
-        count, spare = solution.structure.rank, solution.counts.sum() - solution.structure.rank - 1
-        penalty = 2 * count + (2 * count * (count + 1) / spare if spare > 0 else np.inf)
+        count = solution.structure.rank
+        penalty = float(_penalty(count, solution.counts.sum()))
         minus2, deviance = -2 * solution.log_likelihood, solution.deviance
         rows.append(
             Ranked(
@@ -45,6 +45,21 @@ def rank(solutions: Mapping[str, Solution], c_hat: float = 1.0) -> list[Ranked]:
         return rows
     weights = np.exp([(rows[0].qaicc - row.qaicc) / 2 for row in rows])
     return [row._replace(weight=w) for row, w in zip(rows, weights / weights.sum(), strict=True)]
+
+
+def criteria(solutions: Solutions) -> Floats:
+    """Each data set's QAICc; infinite where the model does not fit."""
+    found, kind = structures(solutions.problem, solutions.counts)
+    counts = np.array([own.rank for own in found])[kind]
+    penalty = _penalty(counts, solutions.counts.sum(axis=(1, 2)))
+    values = -2 * solutions.maxima.heights / solutions.c_hat + penalty
+    return np.where(solutions.outcome.equals(OK), values, np.inf)
+
+
+def _penalty(parameters: Any, releases: Any) -> Floats:
+    spare = releases - parameters - 1
+    small = 2 * parameters * (parameters + 1) / np.where(spare > 0, spare, 1)
+    return np.where(spare > 0, 2 * parameters + small, np.inf)
 
 
 def ratio_tests(

@@ -95,7 +95,7 @@ class Rates:
 
     @cached_property
     def _slopes(self) -> dict[str, Slopes]:
-        named = named_covariates(self.label, self.covariates)
+        named = named_covariates(self.label.text, self.label.covariates, self.covariates)
         return {
             name: Slopes(named, self.periods, self.offsets.get(name, 0))
             for name, _ in self.label.formulas

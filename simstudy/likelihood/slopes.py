@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 from simstudy.core.covariates import Covariate, covariate_key
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.groups import Group
-from simstudy.likelihood.labels import FACTORS, TREND, Effect, Effects, Label
+from simstudy.likelihood.labels import FACTORS, TREND, Effect, Effects
 
 
-def named_covariates(label: Label, covariates: Sequence[Covariate]) -> dict[str, Covariate]:
-    """Under the names that the label gives them."""
+def named_covariates(
+    text: str, names: Sequence[str], covariates: Sequence[Covariate]
+) -> dict[str, Covariate]:
+    """Under the names that a label or an estimator's text gives them."""
     exact = {own.name: own for own in covariates}
     loose = {covariate_key(own.name): own for own in covariates}
     found = {}
-    for name in label.covariates:
+    for name in names:
         if not (covariate := exact.get(name) or loose.get(covariate_key(name))):
             hint = (
                 suggestion(name, exact)
@@ -23,7 +25,7 @@ def named_covariates(label: Label, covariates: Sequence[Covariate]) -> dict[str,
                 else f"Use {FACTORS}. Covariates come from --covariates FILE, or a scenario's own."
             )
             raise InputError(
-                f"{quoted(label.text)}: {quoted(name)} is not a factor or a covariate. {hint}"
+                f"{quoted(text)}: {quoted(name)} is not a factor or a covariate. {hint}"
             )
         found[name] = covariate
     return found

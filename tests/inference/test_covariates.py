@@ -259,7 +259,7 @@ def test_the_figure_names_the_covariate_and_the_rate(tmp_path):
 
 
 @pytest.mark.usefixtures("no_figures")
-def test_a_likelihood_ratio_overstates_a_covariate_where_years_vary_far_more_than_anodev(tmp_path):
+def test_a_likelihood_ratio_overstates_a_covariate_where_years_vary_and_anodev_does_not(tmp_path):
     tests = ["S(.)f(t) against S(winter)f(t)", "ANODEV of S:winter in S(winter)f(t)"]
     config = {
         "model": "recovery",
@@ -270,8 +270,9 @@ def test_a_likelihood_ratio_overstates_a_covariate_where_years_vary_far_more_tha
         "scenario": WORLD | {"banded": 4000, "covariates": {"winter": WINTER}, "year_sd": 0.4},
     }
     summary = run(config, tmp_path).summary.query("measure == 'rejection'").set_index("parameter")
-    (ratio, ratio_error), (anodev, error) = summary.loc[tests, ["value", "mcse"]].to_numpy()
-    assert ratio - Z * ratio_error > 2 * (anodev + Z * error)
+    error = np.sqrt(0.05 * 0.95 / 600)
+    assert summary.loc[tests[0], "value"] > 0.3
+    assert summary.loc[tests[1], "value"] < 0.05 + Z * error
 
 
 @pytest.mark.usefixtures("no_figures")

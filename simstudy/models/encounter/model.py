@@ -3,6 +3,7 @@
 from functools import partial
 
 from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
+from simstudy.inference.composites import composed
 from simstudy.models.common import occasions
 from simstudy.models.encounter import (
     assumptions,
@@ -29,6 +30,7 @@ RECAPTURE = Model(
         occasions.label,
         occasions.period,
         from_label=labelled,
+        composed=composed,
         example_label="Phi(t)p(.)",
     ),
     resampling=Resampling(

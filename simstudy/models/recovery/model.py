@@ -3,6 +3,7 @@
 from functools import partial
 
 from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
+from simstudy.inference.composites import composed
 from simstudy.models.common import occasions
 from simstudy.models.recovery import data, first_look, generator, planning, reader, scenario, truth
 from simstudy.models.recovery.estimators import ESTIMATORS
@@ -18,7 +19,12 @@ RECOVERY = Model(
         scenario.RecoveryScenario, scenario.STARTER, generator.generate, formulas=truth.FORMULAS
     ),
     estimating=Estimating(
-        ESTIMATORS, occasions.label, occasions.period, from_label=labelled, example_label="S(t)f(.)"
+        ESTIMATORS,
+        occasions.label,
+        occasions.period,
+        from_label=labelled,
+        composed=composed,
+        example_label="S(t)f(.)",
     ),
     resampling=Resampling(data.multinomials, data.rebuild, partial(world_of, M1)),
     files=Files(

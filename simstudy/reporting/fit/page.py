@@ -25,9 +25,7 @@ MOST_POINTS = 600
 def write_plot(fit: Fit, path: Path) -> None:
     """The model's picture of the data, or else the rates against covariates, or else the estimates."""
     form, shown = path.suffix.lower()[1:], fit_tables.shown_estimators(fit)
-    figures = chain(
-        _pictures(fit, form), _relations(fit, shown, form), _estimates(fit, shown, form)
-    )
+    figures = chain(_pictures(fit, form), _relations(fit, form), _estimates(fit, shown, form))
     if (figure := next(figures, None)) is None:
         raise InputError(
             f"--plot: there must be 1 to {MOST_POINTS} estimates to draw. Name another estimator."
@@ -48,10 +46,10 @@ def write_page(fit: Fit, name: str, path: Path) -> None:
         summary,
         *fit_tables.findings(fit),
         *_pictures(fit),
-        *_relations(fit, shown),
+        *_relations(fit),
         *_estimates(fit, shown),
         fit_tables.estimates_table(fit, shown),
-        *fit_tables.coefficients_table(fit, shown),
+        *fit_tables.coefficients_table(fit, fit_tables.detailed_estimators(fit)),
         *check_blocks(fit, shown),
         *_residuals(fit),
         *rest,
@@ -67,8 +65,8 @@ def _pictures(fit: Fit, form: str = "svg") -> Iterator[Figure]:
         )
 
 
-def _relations(fit: Fit, shown: list[str], form: str = "svg") -> Iterator[Figure]:
-    if found := list(relations(fit, shown)):
+def _relations(fit: Fit, form: str = "svg") -> Iterator[Figure]:
+    if found := list(relations(fit, fit_tables.detailed_estimators(fit))):
         yield covariates.draw(found, fit._model.occasion, form)
 
 
@@ -101,7 +99,7 @@ def _estimates(fit: Fit, shown: list[str], form: str = "svg") -> Iterator[Figure
     if points and len(table) <= MOST_POINTS:
         order = [name for name in table["parameter"].unique() if name in points]
         yield estimates.draw(
-            "Estimates" + f" of {shown[0]}" * (len(shown) == 1),
+            fit_tables.estimates_title(fit, shown),
             {name: points[name] for name in order},
             form,
         )
@@ -110,7 +108,8 @@ def _estimates(fit: Fit, shown: list[str], form: str = "svg") -> Iterator[Figure
 def _residuals(fit: Fit) -> Iterator[Figure]:
     for name in fit.models["estimator"][:1]:
         ((dataset, data),) = fit._reading.datasets.items()
-        solution = fit._found(dataset, name).solution
+        fitted, at = fit._places[dataset]
+        solution = fitted.parts[name].solutions[at]
         rows, columns = (
             [
                 f"{text} {fit._model.label(data, Parameter('', index))}".strip()

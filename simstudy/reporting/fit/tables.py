@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from simstudy.core.contracts import Composite
 from simstudy.core.errors import listing
 from simstudy.core.estimates import OK
 from simstudy.core.fits import COLUMNS
@@ -60,7 +61,7 @@ def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:
         *findings(fit),
         _matrix(fit) if crowded else estimates_table(fit, shown),
     ]
-    blocks += coefficients_table(fit, shown)
+    blocks += coefficients_table(fit, detailed_estimators(fit))
     if len(shown) < estimates["estimator"].nunique():
         blocks.append(
             "For the other estimators' estimates, name them with -e, or give --report or --format csv."
@@ -70,10 +71,25 @@ def on_screen(fit: Fit, correlations: bool = False) -> list[Block]:
 
 
 def shown_estimators(fit: Fit) -> list[str]:
-    """All that were asked for or, at a first look, the best model."""
+    """All that were asked for or, at a first look, the average if there is one and else the best model."""
     if len(fit.models) and not fit._request.estimators:
-        return [fit.models["estimator"].iloc[0]]
+        return list(_composites(fit)) or [fit.models["estimator"].iloc[0]]
     return list(fit.estimates["estimator"].unique())
+
+
+def detailed_estimators(fit: Fit) -> list[str]:
+    """Those whose coefficients are shown. An average has none, so its best model that has stands in."""
+    shown, own = shown_estimators(fit), set(fit.coefficients["estimator"])
+    if fit._request.estimators or not _composites(fit):
+        return shown
+    return [part.name for part in _composites(fit)[shown[0]].parts if part.name in own][:1]
+
+
+def _composites(fit: Fit) -> dict[str, Composite]:
+    fitted, _ = next(iter(fit._places.values()))
+    return {
+        m.estimator.name: m.estimator.composite for m in fitted.methods if m.estimator.composite
+    }
 
 
 def findings(fit: Fit) -> list[Block]:
@@ -113,12 +129,38 @@ def estimates_table(fit: Fit, estimators: Sequence[str], title: str = "") -> Tab
         for row in records(estimates)
     ]
     names = [(fit._model.occasion if key == "label" else key).capitalize() for key in keys]
+    estimating = estimates["estimator"][estimates["estimate"].notna()].unique()
     return Table(
-        title or "Estimates" + f" of {estimators[0]}" * (len(estimators) == 1),
+        title or estimates_title(fit, estimators),
         [*labels(*names), *NUMBERS, *labels("Status" * any(row[-1] for row in rows))],
         grouped(rows, len(keys) - 1),
-        list(_methods(fit, estimates["estimator"][estimates["estimate"].notna()].unique())),
+        [*_methods(fit, estimating), *_of_composites(fit, estimating)],
     )
+
+
+def estimates_title(fit: Fit, estimators: Sequence[str]) -> str:
+    if len(estimators) > 1:
+        return "Estimates"
+    if not fit._request.estimators and (made := _composites(fit).get(estimators[0])):
+        return f"Estimates, averaged over the {len(made.parts)} best models"
+    return f"Estimates of {estimators[0]}"
+
+
+def _of_composites(fit: Fit, names: Sequence[str]) -> Iterator[str]:
+    made = {name: own for name, own in _composites(fit).items() if name in names}
+    weights = fit.models.set_index("estimator")["weight"]
+    for name, own in made.items():
+        if name.startswith("average"):
+            shares = weights.reindex([part.name for part in own.parts]).fillna(0)
+            listed = ", ".join(f"{part} {w:.2f}" for part, w in (shares / shares.sum()).items())
+            yield f"The average has the weights {listed}. Its SEs allow for the choice of model."
+    if any(name.startswith("best") for name in made):
+        yield "The best model's SEs take it as given. Those of average(...) allow for the choice."
+    if not all(own.weighs for own in made.values()):
+        yield (
+            "sigma is the SD of the true survival between years, and mu its mean. The yearly estimates "
+            "are shrunk toward that mean or line, and their SEs are root mean squared errors."
+        )
 
 
 def coefficients_table(fit: Fit, estimators: Sequence[str]) -> list[Block]:
@@ -177,7 +219,8 @@ def _methods(fit: Fit, names: Sequence[str]) -> Iterator[str]:
             if len(profiled) == len(names)
             else f"But the intervals of {', '.join(profiled)}"
         )
-        partly = not fit._request.profile and not set(profiled).isdisjoint(fit.models["estimator"])
+        ranked = {*fit.models["estimator"], *_composites(fit)}
+        partly = not fit._request.profile and not ranked.isdisjoint(profiled)
         where = " wherever Wald's would fail" if partly else ""
         yield f"{whose} are from the profile likelihood{where}."
 

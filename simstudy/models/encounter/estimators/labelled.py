@@ -54,6 +54,7 @@ def labelled(text: str, forms: Sequence[Sequence[str]] = LIVE_FORMS) -> Estimato
         analytic=True,
         check=check,
         world=partial(own_world, label),
+        label=label.text,
         version=VERSION,
     )
     return requiring(estimator, obstacle)

@@ -1,5 +1,6 @@
 """Any model label, in Brownie's f or Seber's r form, and the handbook's named models."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 
 from simstudy.core.contracts import Estimator, requiring
@@ -26,7 +27,9 @@ HANDBOOK = {
 def labelled(text: str, name: str | None = None, description: str = "") -> Estimator[RecoveryBlock]:
     label = parse_label(text, FORMS)
     estimator = maximum_likelihood(name or label.text, description, partial(problem, label))
-    return requiring(estimator, lambda block: label.obstacle(block.groups))
+    return requiring(
+        replace(estimator, label=label.text), lambda block: label.obstacle(block.groups)
+    )
 
 
 @lru_cache(maxsize=64)
