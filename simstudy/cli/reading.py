@@ -46,6 +46,7 @@ FLAGS: dict[str, tuple[Any, str, str]] = {
     "only": (Repeated, "GROUP", "Keep just this group or site."),
     "groups": (str, "A,B", "A MARK file's groups: names, or how many."),
     "young": (Repeated, "GROUP", "A group or age marked as young."),
+    "subadult": (Repeated, "GROUP", "A group or age marked at 1 year old, or as GROUP=YEARS."),
     "intervals": (str, "D,D", "The time from each occasion to the next."),
     "unit": (str, "WEIGHT", "If catches are weights, one animal's."),
     "decimal": (str, "MARK", "The decimal mark: point or comma."),

@@ -59,6 +59,7 @@ class ReadOptions(Section):
     only: Names = ()
     groups: Names = ()
     young: Names = ()
+    subadult: Names = ()
     unit: Positive | None = None
     intervals: Annotated[tuple[Interval, ...], BeforeValidator(listed)] = ()
 

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from simstudy.core import limits
 from simstudy.core.errors import InputError, counted, listing, quoted, suggestion
-from simstudy.core.groups import Group
+from simstudy.core.groups import Group, age_classes, age_word
 from simstudy.core.texts import Texts
+from simstudy.files.ages import SUBADULT, evident_age, named_ages
 from simstudy.files.codes import name_codes, to_code
 from simstudy.files.headers import words
 from simstudy.files.ledger import Ledger
@@ -118,6 +120,11 @@ def _set_aside_hindsight(table: Table, seen: Flags) -> None:
 def spelled(table: Table, column: int, role: str) -> Texts:
     """The column's names, with codes put into words, and each name under its first spelling."""
     names, meanings = table.names(column), name_codes(table.header[column], table.header)
+    if role == "age" and meanings:  # whose codes for older birds all mean adult
+        for name, age in named_ages(table.options).items():
+            if (code := to_code(name)) in map(to_code, names.words) and code is not None:
+                meanings = {**meanings, code: age_word(age)}
+                table.ledger.served.add(f"subadult {name}")
     texts = [
         meanings.get(code, text) if (code := to_code(text)) is not None else text
         for text in names.words
@@ -155,7 +162,14 @@ def make_groups(keys: Sequence[Key], ledger: Ledger) -> tuple[Group, ...]:
     for given in young:
         if plain_name(given) not in known:
             raise _no_such_group("--young", given, names)
+    ages = named_ages(ledger.options)
+    ledger.served.add("subadult")
+    for given in ages.keys() - known:
+        if f"subadult {given}" not in ledger.served:
+            raise _no_such_group("--subadult", given, names)
     if len(keys) == 1:
+        if ages and not young:
+            return (Group(names[0] or None, subadult=next(iter(ages.values()))),)
         return (Group(names[0], "", True) if young else Group(),)
     chosen = set(map(plain_name, young))
     groups, unclear = [], []
@@ -171,13 +185,39 @@ def make_groups(keys: Sequence[Key], ledger: Ledger) -> tuple[Group, ...]:
             population = " ".join(ADULT.sub("", YOUNG.sub("", words(group))).split())
             population = group if evident is None else population
         groups.append(Group(whole, population, is_young))
-    if unclear:
+    if young and len(groups) == 2 and groups[0].young != groups[1].young:
+        groups = [replace(group, population="") for group in groups]
+    groups = _with_subadults(groups, keys, ages)
+    older = {age for group, (_, age) in zip(groups, keys, strict=True) if group.subadult}
+    if subadults := [str(group.name) for group in groups if group.subadult]:
+        ledger.notes.append(
+            f"Only a label with a true age, such as age{age_classes(groups)}, takes these as subadults: "
+            f"{listing(subadults)}. Other models take them as adults."
+        )
+    if unclear := [age for age in unclear if age not in older]:
         ledger.notes.append(
             f"These ages were taken as adult: {listing(sorted(set(unclear)))}. If not, give --young."
         )
-    if young and len(groups) == 2 and groups[0].young != groups[1].young:
-        groups = [group._replace(population="") for group in groups]
     return tuple(groups)
+
+
+def _with_subadults(groups: list[Group], keys: Sequence[Key], ages: dict[str, int]) -> list[Group]:
+    """`ages` are those that the user gave. Groups that differ in nothing but age are of one stock."""
+    aged, stocks = [], []
+    for own, (group, age) in zip(groups, keys, strict=True):
+        named = (ages.get(plain_name(text)) for text in (own.name or "", age, group))
+        years = next(filter(None, named), 0) or evident_age(age or group)
+        aged.append(replace(own, subadult=0 if own.young else years))
+        bare = " ".join(SUBADULT.sub("", words(group)).split())
+        stocks.append(group if age else bare if evident_age(group) else own.population)
+    if not any(own.subadult for own in aged):
+        return groups
+    if len({own.age for own in aged}) == len(aged):
+        stocks = [""] * len(aged)
+    return [
+        own if stock == own.population else replace(own, stock=stock)
+        for own, stock in zip(aged, stocks, strict=True)
+    ]
 
 
 def chosen_groups(groups: Sequence[Group], ledger: Ledger) -> list[int]:

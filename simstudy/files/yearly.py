@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.core.errors import InputError, listing, quoted
-from simstudy.core.groups import Calendar, Group
+from simstudy.core.groups import Calendar, Group, age_word
 from simstudy.core.source import ReadOptions
 from simstudy.files import headless
 from simstudy.files.dates import to_year
@@ -156,7 +156,7 @@ def _is_of(group: Group, name: str) -> bool:
 
     if group.name and plain_name(name) == plain_name(group.name):
         return True
-    own = plain(group.name or "") | {"young" if group.young else "adult"}
+    own = plain(group.name or "") | plain(age_word(group.age))
     return not is_missing(name) and bool(plain(name)) and plain(name) <= own
 
 

@@ -4,6 +4,7 @@ A likelihood-ratio test takes the covariate to be the only cause of that variati
 often where years also differ at random. This F test measures the covariate against what it leaves.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,10 +20,14 @@ from simstudy.core.errors import InputError
 from simstudy.core.estimates import Test
 from simstudy.core.fits import Fits
 from simstudy.core.model import Model
+from simstudy.inference.random_years import SURVIVAL
 from simstudy.likelihood.comparison import nested
 from simstudy.likelihood.labels import Effect, Effects, Formula, Label, needed
 from simstudy.likelihood.slopes import named_covariates
 from simstudy.likelihood.solution import Solution
+
+LEVEL = 0.05
+SLOW = 0.2  # a covariate's correlation from one year to the next
 
 
 class Analysis(NamedTuple):
@@ -41,11 +46,23 @@ class Analysis(NamedTuple):
     def name(self) -> str:
         return f"ANODEV of {self.rate}:{self.slope} in {self.estimator}"
 
+    @property
+    def slow(self) -> bool:
+        """Whether the covariate is alike in neighbouring years. Errors in those years' survival offset
+        each other, so such a pattern is measured better than the rest, against which it is tested."""
+        series: dict[str | None, list[float]] = defaultdict(list)
+        for design in self.fits.solutions.problem.designs:
+            for rate, values in zip(design.rates, design.covariates, strict=True):
+                if rate.name == self.rate and self.slope in values:
+                    series[rate.group].append(values[self.slope])
+        centred = [np.array(own) - np.mean(own) for own in series.values()]
+        return bool(sum(own[1:] @ own[:-1] - SLOW * own @ own for own in centred) > 0)
+
     def test(self, at: int) -> Test | None:
         """In one data set, if all three models fit it and each has more parameters than the last."""
         from scipy.special import fdtrc
 
-        if not (steps := self._steps(at)):
+        if not (steps := self.steps(at)):
             return None
         (gain, df), (rest, residual_df) = steps
         ratio = (gain / df) / max(rest / residual_df, 1e-12)
@@ -54,12 +71,12 @@ class Analysis(NamedTuple):
 
     def share(self, at: int) -> float:
         """Of the deviance between years that the other terms leave, what the slope explains."""
-        if not (steps := self._steps(at)):
+        if not (steps := self.steps(at)):
             return np.nan
         (gain, _), (rest, _) = steps
         return gain / (gain + rest) if gain + rest else np.nan
 
-    def _steps(self, at: int) -> list[tuple[float, int]]:
+    def steps(self, at: int) -> list[tuple[float, int]]:
         """The fall in deviance and the gain in parameters, from each model to the next."""
         models: list[Solution] = [
             own.solutions[at] for own in (self.without, self.fits, self.yearly)
@@ -97,7 +114,7 @@ class Analyst:
         """A covariate that differs between groups needs each group's own years."""
         named = named_covariates(label.text, label.covariates, self._covariates)
         differing = (own.differs for own in named.values())
-        ways = [("t",), ("g", "t", *formula.factors & {"y"})] if any(differing) else [("t",)]
+        ways = [("t",), ("g", "t", *formula.aged)] if any(differing) else [("t",)]
         for factors in ways:
             sums = tuple(_by_year(effects, factors) for effects in formula.sums)
             with suppress(InputError):
@@ -128,3 +145,27 @@ def _by_year(effects: Effects, factors: tuple[str, ...]) -> Effects:
     return needed(
         Effect(tuple(sorted({*own.factors, *factors}))) if own.slopes else own for own in effects
     )
+
+
+def cautions(analysis: Analysis, at: int) -> Iterator[str]:
+    """What the slope's interval and its F test leave out, in one data set."""
+    from scipy.special import chdtrc
+
+    if not (steps := analysis.steps(at)) or not (test := analysis.test(at)):
+        return
+    rest, df = steps[1]
+    term = f"{analysis.rate} in {analysis.estimator}"
+    instead = ""
+    if analysis.rate in SURVIVAL:
+        name = f"random({analysis.yearly.solutions.problem.label.text}, {analysis.slope})"
+        instead = f' -e "{name}" allows for that.'
+    if chdtrc(df, rest / analysis.fits.solutions.c_hat[at]) < LEVEL:
+        yield (
+            f"{term} varies between years by more than {analysis.slope} explains, so its intervals "
+            f"and its slope's are too narrow.{instead}"
+        )
+    if test.p < LEVEL and analysis.slow:
+        yield (
+            f"{analysis.slope} changes slowly, and then even ANODEV rejects too often if {term} also "
+            f"varies at random.{instead}"
+        )

@@ -12,12 +12,13 @@ from simstudy.core.groups import Group
 
 PART = re.compile(r"([A-Za-z]+)\(([^()]*)\)")
 AGES = re.compile(r"a([2-9])")
+TRUE_AGES = re.compile(r"age([2-9])")
 COVARIATE = re.compile(r"[^\W\d][\w.]*")
 TREND = "T"
 MOST_SLOPES = 4  # in one term
 FACTORS = (
     "t (time), T (a trend), g (group), y (young), a2 (time since marking), "
-    "a covariate or . (constant)"
+    "age3 (true age), a covariate or . (constant)"
 )
 
 
@@ -61,6 +62,16 @@ class Formula(NamedTuple):
         return max((int(name[1:]) for name in self.factors if AGES.fullmatch(name)), default=1)
 
     @property
+    def aged(self) -> set[str]:
+        """Its factors of true age."""
+        return {name for name in self.factors if name == "y" or TRUE_AGES.fullmatch(name)}
+
+    @property
+    def memory(self) -> int:
+        """The classes of time since marking that its rates can depend on."""
+        return max([2, self.age_classes, *(int(name[3:]) for name in self.aged - {"y"})])
+
+    @property
     def text(self) -> str:
         sums = "/".join("+".join(effect.text for effect in effects) for effects in self.sums)
         return f"{self.split}-{sums}" if self.split else sums
@@ -74,6 +85,10 @@ class Label(NamedTuple):
         return any(name == own for own, _ in self.formulas)
 
     @property
+    def memory(self) -> int:
+        return max(formula.memory for _, formula in self.formulas)
+
+    @property
     def covariates(self) -> tuple[str, ...]:
         named = (name for _, formula in self.formulas for name in formula.slopes if name != TREND)
         return tuple(dict.fromkeys(named))
@@ -83,6 +98,8 @@ class Label(NamedTuple):
         factors = {factor for _, formula in self.formulas for factor in formula.factors}
         if "y" in factors and not any(group.young for group in groups):
             return "needs animals marked as young: see --young"
+        if any(map(TRUE_AGES.fullmatch, factors)) and all(own.age is None for own in groups):
+            return "needs animals marked at a known age: see --young and --subadult"
         return None
 
     def rewritten(self, rate: str, formula: Formula) -> str:
@@ -122,8 +139,9 @@ def _formula(text: str) -> Formula:
     split, dash, rest = text.rpartition("-")
     sums = tuple(map(_effects, rest.split("/")))
     split = split if dash else f"a{len(sums)}"
-    if not (split == "y" and len(sums) == 2) and (split != f"a{len(sums)}" or len(sums) > 9):
-        raise ValueError("a slash parts the classes of y or a2, as in a2-./t.")
+    fitting = (f"a{len(sums)}", f"age{len(sums)}", "y" if len(sums) == 2 else None)
+    if split not in fitting or len(sums) > 9:
+        raise ValueError("a slash parts the classes of y, a2 or age3, as in a2-./t.")
     return Formula(sums, split)
 
 
@@ -151,7 +169,7 @@ def _effects(text: str) -> Effects:
 
 
 def _is_factor(name: str) -> bool:
-    return name in ("t", "g", "y") or AGES.fullmatch(name) is not None
+    return name in ("t", "g", "y") or bool(AGES.fullmatch(name) or TRUE_AGES.fullmatch(name))
 
 
 def _in_order(effects: Iterable[Effect]) -> Effects:

@@ -91,7 +91,7 @@ class Rates:
     @cached_property
     def _oldest(self) -> int:
         """The age from which no factor tells ages apart."""
-        return max(2, *(formula.age_classes for _, formula in self.label.formulas)) - 1
+        return self.label.memory - 1
 
     @cached_property
     def _slopes(self) -> dict[str, Slopes]:
@@ -117,7 +117,7 @@ class Rates:
         if named:
             values = slopes.values(named, joined_group(formula, group, age, self.groups), period)
         if any(own.differs for each, own in slopes.covariates.items() if each in values):
-            used |= {"g"} | formula.factors & {"y"}
+            used |= {"g"} | formula.aged
         timed = "t" in used or bool(named)
         shown = {factor: level for factor, level in levels.items() if factor in used}
         key = (name, period if timed else None, *shown.items(), *values.values())

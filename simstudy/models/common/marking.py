@@ -6,8 +6,18 @@ from typing import Annotated, Any
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.groups import Group
-from simstudy.core.schema import BadKey, KeyPath, PerOccasion, Schema, per_occasion, validate, whole
+from simstudy.core.groups import OLDEST_SUBADULT, Group, age_word
+from simstudy.core.schema import (
+    BadKey,
+    KeyPath,
+    PerOccasion,
+    Schema,
+    listed,
+    per_occasion,
+    require_length,
+    validate,
+    whole,
+)
 from simstudy.models.common.effects import Effects
 
 ROUNDING = 1e-12  # 0.93 + 0.07 does not exceed 1
@@ -35,14 +45,38 @@ def group_scenarios(
             raise BadKey(("groups", name, *fault.path), str(fault)) from None
 
 
-def age_groups(population: str, with_young: bool) -> list[Group]:
-    """The population's adults and, if any are marked, its young."""
-    if not with_young:
-        return [Group(population or None, population)]
-    return [
-        Group(f"{population} {age}".strip(), population, age == "young")
-        for age in ("adult", "young")
+def by_age(given: Any) -> Any:
+    """The settings of subadults: for one age, or a list by age from 1."""
+    ages = [] if given is None else listed(given)
+    if len(ages) > OLDEST_SUBADULT:
+        raise ValueError(f"has {len(ages)} ages, over the limit of {OLDEST_SUBADULT}. Join some.")
+    return ages
+
+
+def marked_ages(population: str, young: Any, subadults: Sequence[Any]) -> list[tuple[Group, Any]]:
+    """The population's adults and its other ages that are marked. Each of those comes with its own
+    settings and then those of each later age before adulthood, and the adults with none."""
+    ages = [(0, [young, *subadults])] if young else []
+    ages += [
+        (at, [*subadults[at - 1 :]]) for at, own in enumerate(subadults, 1) if np.any(own.banded)
     ]
+    if not ages:
+        return [(Group(population or None, population), [])]
+
+    def group(age: int | None) -> Group:
+        name = f"{population} {age_word(age)}".strip()
+        return (
+            Group(name, name, False, age, population) if age else Group(name, population, age == 0)
+        )
+
+    return [(group(None), []), *((group(age), own) for age, own in ages)]
+
+
+def check_subadults(subadults: Sequence[Any], years: int, span: int) -> None:
+    for at, own in enumerate(subadults):
+        for key, value in own:
+            path: KeyPath = ("subadult", at, key) if len(subadults) > 1 else ("subadult", key)
+            require_length(path, value, [years if key == "banded" else span], "year")
 
 
 def require_animals(path: KeyPath, animals: int) -> None:

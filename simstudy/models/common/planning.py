@@ -10,7 +10,7 @@ from simstudy.core.errors import InputError
 from simstudy.core.estimates import OK, Estimates
 from simstudy.core.groups import Group
 from simstudy.core.planning import Lever, Plan, Settings
-from simstudy.core.schema import BadKey, to_number, validate
+from simstudy.core.schema import BadKey, listed, to_number, validate
 from simstudy.models.common.effects import Effects
 from simstudy.numerics.arrays import Integers
 
@@ -25,7 +25,7 @@ MARKED_DRIVERS = {
     "p": ("capture",),
     "F": ("fidelity",),
 }
-NOT_BY_YEAR = ("survival", "groups", "young", "band_loss")
+NOT_BY_YEAR = ("survival", "groups", "young", "subadult", "band_loss")
 EXTRA_CV = 0.3
 
 
@@ -54,6 +54,13 @@ def arrange_marked(settings: Settings, plan: Plan, design: Mapping[str, Any]) ->
     elif "young" in plan:
         raise BadKey(("young",), "is missing. Give the young birds' first-year rates.")
     return settings
+
+
+def age_factor(settings: Settings) -> str:
+    """The factor of a label that tells the scenario's ages apart, if it has any."""
+    if settings.get("subadult"):
+        return f"age{len(listed(settings['subadult'])) + 2}"
+    return "y" if settings.get("young") else ""
 
 
 def marked_quantities(
@@ -124,10 +131,11 @@ def scaled(settings: Settings, key: str, factor: float, default: float | None = 
     changed = dict(settings)
     if (value := settings.get(key, default)) is not None:
         changed[key] = times(value)
+    by_age = "survival" if key == "time_effect" else key
     if settings.get("young"):
-        changed["young"] = scaled(
-            settings["young"], "survival" if key == "time_effect" else key, factor
-        )
+        changed["young"] = scaled(settings["young"], by_age, factor)
+    if settings.get("subadult"):
+        changed["subadult"] = [scaled(own, by_age, factor) for own in listed(settings["subadult"])]
     if settings.get("groups"):
         changed["groups"] = {
             name: scaled(own or {}, key, factor) for name, own in settings["groups"].items()
@@ -139,7 +147,7 @@ def _with_years(settings: Settings, years: int) -> Settings:
     """Per-year lists are cut, or go on with their last value. Years of recovery alone are kept."""
     lists = [key for key, value in settings.items() if isinstance(value, list | tuple)]
     if "years" not in settings and (
-        set(lists) - {"band_loss"} or settings.keys() & {"recovery_years", "covariates"}
+        set(lists) - {"band_loss", "subadult"} or settings.keys() & {"recovery_years", "covariates"}
     ):
         raise BadKey(
             ("years",), "is missing. Give the years that the scenario's other values are for."
@@ -158,6 +166,8 @@ def _with_years(settings: Settings, years: int) -> Settings:
         for key in ("young", "covariates"):
             if isinstance(block.get(key), Mapping):
                 changed[key] = resized(block[key], nested=True)
+        if ages := [own for own in listed(block.get("subadult")) if isinstance(own, Mapping)]:
+            changed["subadult"] = [resized(own, nested=True) for own in ages]
         if isinstance(block.get("groups"), Mapping):
             changed["groups"] = {name: resized(own or {}) for name, own in block["groups"].items()}
         return changed

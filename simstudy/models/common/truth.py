@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from simstudy.core.estimates import Cells, Parameter
-from simstudy.core.groups import Group
+from simstudy.core.groups import Group, age_classes
 from simstudy.numerics.arrays import Floats, Integers
 from simstudy.numerics.compile import kernel
 
@@ -31,19 +31,25 @@ def cells_of(parameter: Parameter, groups: list[int], periods: int, offset: int 
 
 @lru_cache(maxsize=16)
 def yearly(groups: tuple[Group, ...], rates: tuple[tuple[str, int], ...]) -> tuple[Parameter, ...]:
-    """Each rate for each group in each of its periods. Young birds are adults after a year."""
-    aged = any(group.young for group in groups)
+    """Each rate for each group in each of its periods. A group stands for all birds that are then of
+    the age at which it was marked."""
+    classes = age_classes(groups)
 
     def cells(at: int, period: int) -> Cells:
-        if groups[at].young:
-            return Cells(frozenset({(at, 0, period)}))
-        alike = [g for g, own in enumerate(groups) if own.population == groups[at].population]
+        wanted = groups[at].kin, groups[at].age_class(0, classes)
         return Cells(
-            frozenset((g, age, period) for g in alike for age in range(groups[g].young, period + 1))
+            frozenset(
+                (place, age, period)
+                for place, own in enumerate(groups)
+                for age in range(period + 1 if own.kin == wanted[0] else 0)
+                if own.age_class(age, classes) == wanted[1]
+            )
         )
 
     return tuple(
-        Parameter(name, period + 1 + (name == "p"), group.name, cells(at, period) if aged else None)
+        Parameter(
+            name, period + 1 + (name == "p"), group.name, cells(at, period) if classes > 1 else None
+        )
         for name, periods in rates
         for at, group in enumerate(groups)
         for period in range(periods)

@@ -36,7 +36,7 @@ def follow(
     sizes: Integers,
     unmarked: bool,
     by_period: Floats,
-    first_period: Floats,
+    early: Floats,
     odds: Floats,
     recorded: int,
     form: int,
@@ -69,6 +69,7 @@ def follow(
         np.empty(most),
     )
     fates, sights, slips = np.empty(most + LANES), np.empty(most + LANES), np.empty(most + LANES)
+    by_age = np.empty((len(early), 3))
     state, losing = np.empty(4 * LANES, np.uint64), False
     for chance in band_loss:
         losing |= chance > 0
@@ -93,10 +94,11 @@ def follow(
             if now < occasions:
                 capture_odds, loss = own_odds[departures.CAPTURE, now], by_period[LOSS, now]
                 usual_capture = shifted(by_period[CAPTURE, now], capture_odds)
-            usual, first = (
-                _period(by_period, own_odds, period),
-                _period(first_period, own_odds, period),
-            )
+            usual = _period(by_period, own_odds, period)
+            for age in range(len(early)):
+                by_age[age, 0], by_age[age, 1], by_age[age, 2] = _period(
+                    early[age], own_odds, period
+                )
             survival_odds = own_odds[departures.SURVIVAL, period]
             length, staying, in_area = by_period[LENGTH, period], 0, 0
             for bird in range(birds):
@@ -112,7 +114,7 @@ def follow(
                 if bird < old:
                     age = period - marked[bird] if history else -1
                     reach = where == HERE or (wandering and where == AWAY)
-                    survival, rate, fidelity = _rates(own_effects[who], age, usual, first)
+                    survival, rate, fidelity = _rates(own_effects[who], age, usual, by_age)
                     survival = shifted(survival, survival_odds)
                     survival = survival if length == 1 else survival**length
                     rate = rate if period < recorded else np.nan
@@ -201,13 +203,13 @@ def _period(rates: Floats, odds: Floats, period: int) -> Rates:
 
 
 @inlined
-def _rates(effect: float, age: int, usual: Rates, first: Rates) -> Rates:
-    """One bird's rates over a period. Those of `first` that are not NaN hold just after marking."""
+def _rates(effect: float, age: int, usual: Rates, by_age: Floats) -> Rates:
+    """One bird's rates over a period. Those of `by_age` that are not NaN hold early after marking."""
     survival, rate, fidelity = effect * usual[0], usual[1], usual[2]
-    if age == 0:
-        survival = survival if np.isnan(first[0]) else first[0]
-        rate = rate if np.isnan(first[1]) else first[1]
-        fidelity = fidelity if np.isnan(first[2]) else first[2]
+    if 0 <= age < len(by_age):
+        survival = survival if np.isnan(by_age[age, 0]) else by_age[age, 0]
+        rate = rate if np.isnan(by_age[age, 1]) else by_age[age, 1]
+        fidelity = fidelity if np.isnan(by_age[age, 2]) else by_age[age, 2]
     return survival, rate, fidelity
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from simstudy.core.estimates import Estimates
-from simstudy.models.common.groups import with_covariates
+from simstudy.models.common.groups import true_ages, with_covariates
 from simstudy.models.encounter.assumptions import assumption_tests
 from simstudy.models.encounter.data import Encounters
 
@@ -23,6 +23,8 @@ def recapture_estimators(data: Encounters) -> tuple[str, ...]:
         labels += ["Phi(y)p(.)", "Phi(y*t)p(t)"]
     elif len(data.groups) > 1:
         labels += ["Phi(g)p(.)", "Phi(g)p(g)", "Phi(g*t)p(g*t)"]
+    if age := true_ages(data.groups):
+        labels += [f"Phi({age})p(.)", f"Phi({age})p(t)"]
     labels += with_covariates("Phi({})p(.)", data, pooled=True)
     labels += with_covariates("Phi({})p(t)", data, pooled=True)
     labels += with_covariates("Phi({})p(.)", data)
@@ -42,6 +44,8 @@ def joint_estimators(data: Encounters) -> tuple[str, ...]:
         labels += ["S(y)p(.)r(.)F(y)", "S(y*t)p(t)r(t)F(y)"]
     elif len(data.groups) > 1:
         labels += ["S(g)p(.)r(.)F(.)", "S(g)p(g)r(g)F(g)"]
+    if age := true_ages(data.groups):
+        labels += [f"S({age})p(.)r(.)F(.)", f"S({age})p(.)r({age})F({age})"]
     labels += with_covariates("S({})p(.)r(.)F(.)", data, pooled=True)
     return (*labels, *with_covariates("S({})p(.)r(.)F(.)", data))
 

@@ -47,7 +47,7 @@ def generate(scenario: RecaptureScenario, streams: Streams) -> Draws[EncounterBl
                 sizes,
                 part.unmarked,
                 part.by_period,
-                part.first_period,
+                part.early,
                 odds[group][some] if len(odds[group]) > 1 else odds[group],
                 scenario.recorded,
                 part.form,

@@ -51,11 +51,10 @@ def frame_of(label: Label, data: Encounters) -> Frame:
     recovery_years = data.recovery_years if "f" in label or "r" in label else 0
     if "Phi" in label:  # in equation (11), the dead are found on capture occasions
         recovery_years = min(recovery_years, data.occasions - 1)
-    classes = max(2, *(formula.age_classes for _, formula in label.formulas))
     return Frame(
         data.occasions,
         recovery_years,
-        classes,
+        label.memory,
         data.groups,
         data.intervals,
         data.skipped,

@@ -33,8 +33,8 @@ def make_planning(parameter: str, by_time: str, constant: str) -> Planning:
     """The labels are of the default estimator and of a pilot's fit, with y where age may matter."""
 
     def estimator(settings: Settings) -> str:
-        factors = [*["y"] * bool(settings.get("young")), *["g"] * bool(settings.get("groups"))]
-        return by_time.replace("y*t", "*".join([*factors, "t"]))
+        factors = [planning.age_factor(settings), "g" if settings.get("groups") else "", "t"]
+        return by_time.replace("y*t", "*".join(filter(None, factors)))
 
     return Planning(
         levers=planning.MARKED_LEVERS,

@@ -38,9 +38,11 @@ from simstudy.models.common.effects import Effects
 from simstudy.models.common.marking import (
     ROUNDING,
     Counts,
-    age_groups,
+    by_age,
     capping_notes,
+    check_subadults,
     group_scenarios,
+    marked_ages,
     require_animals,
     require_survival,
 )
@@ -62,8 +64,8 @@ class Part(NamedTuple):
     unmarked: bool
     """Whether animals enter unmarked, to be marked when first caught."""
     by_period: Floats
-    first_period: Floats
-    """What takes the place of the first three rows in the period of marking, or NaN."""
+    early: Floats
+    """What takes the place of the first three rows, by periods since marking, or NaN."""
     form: int
     departures: Departures
     catchability: Effects
@@ -79,18 +81,16 @@ class Part(NamedTuple):
     def capped_share(self, recovery_years: int, sds: float = 0.0) -> float:
         """The share of birds whose survival plus recovery exceeds 1 in some year, if all years are
         this many SDs above their mean."""
-        rates, young, odds = (
-            own[:, :recovery_years, np.newaxis]
-            for own in (self.by_period, self.first_period, self.departures.odds(sds))
+        rates, early, odds = (
+            own[..., :recovery_years, np.newaxis]
+            for own in (self.by_period, self.early, self.departures.odds(sds))
         )
 
         def capped(effects: Floats) -> Flags:
             adult = [effects * rates[TIME_EFFECT], rates[RECOVERY], rates[FIDELITY]]
-            first = [
-                np.where(np.isnan(own), usual, own) for own, usual in zip(young, adult, strict=True)
-            ]
             sums = []
-            for own in (adult, first):
+            for young in (np.full_like(early[0], np.nan), *early):
+                own = map(np.where, np.isnan(young), adult, young)
                 survival, recovery, fidelity = map(with_odds, own, odds)
                 survival = survival ** rates[LENGTH]
                 sums.append(
@@ -102,13 +102,19 @@ class Part(NamedTuple):
 
 
 class Young(Section):
-    """Birds marked in their first year. After it they are adults, with effects from the adults' law."""
+    """Birds marked in their first year. Once they are adults, they have effects from the adults' law."""
 
     banded: Counts
     survival: Probabilities
     fidelity: Probabilities | None = None
     recovery: Probabilities | None = None
     """In the scenario's own form: f or, if it gives reporting, r."""
+
+
+class Subadult(Young):
+    """The rates of all birds of one age past the first, however they were marked."""
+
+    banded: Counts = 0
 
 
 def _rate_or_law(given: Any) -> PerOccasion | Effects:
@@ -137,6 +143,7 @@ class RecaptureScenario(MarkedScenario):
     trap_response: Shift = 0.0
     loss: Probabilities = 0.0
     young: Young | None = None
+    subadult: Annotated[tuple[Subadult, ...], BeforeValidator(by_age)] = ()
     groups: dict[Name, dict[Name, Any] | None] = {}  # noqa: RUF012 - pydantic copies defaults
 
     @property
@@ -213,39 +220,35 @@ class RecaptureScenario(MarkedScenario):
             entering = np.append(self.population or 0, spread_over(self.recruits, self.years - 1))
         else:
             entering = spread_over(self.banded, self.years)
-        ages: list[tuple[Floats, list[PerOccasion | None]]] = [(entering, [None] * 3)]
-        if young := self.young:
-            ages.append(
-                (
-                    spread_over(young.banded, self.years),
-                    [young.survival, young.recovery, young.fidelity],
-                )
-            )
+
+        def early(ages: list[Young]) -> Floats:
+            rates = [(own.survival, own.recovery, own.fidelity) for own in ages]
+            return np.array([list(map(self._padded, own)) for own in rates or [(np.nan,) * 3]])
+
         return [
             Part(
                 group,
                 self.survival,
-                birds.astype(np.int64),
+                (spread_over(ages[0].banded, self.years) if ages else entering).astype(np.int64),
                 self.banded is None,
                 by_period,
-                np.array([self._padded(value) for value in first]),
+                early(ages),
                 form,
                 self.departures,
                 catchability,
                 self.transients,
                 self.trap_response,
             )
-            for group, (birds, first) in zip(
-                age_groups(population, bool(ages[1:])), ages, strict=True
-            )
+            for group, ages in marked_ages(population, self.young, self.subadult)
         ]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.banded is None) == (self.population is None):
             raise BadKey(("banded",), "needs either banded, or population with recruits. Give one.")
-        if self.population and self.young:
-            raise BadKey(("young",), "goes with banded, not with population. Remove it.")
+        for key in ("young", "subadult") if self.population else ():
+            if getattr(self, key):
+                raise BadKey((key,), "goes with banded, not with population. Remove it.")
         if self.recruits and not self.population:
             raise BadKey(("recruits",), "goes with population, not with banded. Remove it.")
         either = [self.years] if self.population else [self.years - 1, self.years]
@@ -262,6 +265,7 @@ class RecaptureScenario(MarkedScenario):
             require_length((key,), getattr(self, key), allowed, "year")
         for key, value in self.young or ():
             require_length(("young", key), value, [self.years], "year")
+        check_subadults(self.subadult, self.years, self.span)
         self._check_recovery()
         self.check_departures()
         self._check_varying()
@@ -276,7 +280,7 @@ class RecaptureScenario(MarkedScenario):
         return self
 
     def _check_varying(self) -> None:
-        young = self.young and self.young.fidelity is not None
+        young = any(own and own.fidelity is not None for own in (self.young, *self.subadult))
         for key in ("year_sd", "slopes") if self.fidelity == 1 and not young else ():
             if "fidelity" in getattr(self, key):
                 raise BadKey((key, "fidelity"), "cannot move a fidelity of 1. Give a lower one.")
@@ -284,6 +288,10 @@ class RecaptureScenario(MarkedScenario):
     def _check_recovery(self) -> None:
         if self.young and self.young.recovery is not None:
             raise BadKey(("young", "recovery"), "goes with the joint model. Remove it.")
+        if any(own.recovery is not None for own in self.subadult):
+            raise BadKey(
+                ("subadult",), "has a recovery, which goes with the joint model. Remove it."
+            )
 
     def notes(self) -> list[str]:
         weights = [part.entering.sum() for part in self.parts]

@@ -22,6 +22,7 @@ trials:                        # each overrides the scenario; may be left out
 
 # More keys of a scenario:
 #   young: {{banded: 100, survival: 0.4, fidelity: 0.6}}    # birds marked in their first year
+#   subadult: {{banded: 50, survival: 0.6}}                 # rates at age 1, and birds marked then
 #   groups: {{male: {{}}, female: {{capture: 0.3}}}}            # each overrides the scenario
 #   population: 500, with recruits: 150                   # in place of banded; gives a true N
 #   year_sd: {{survival: 0.25, capture: 0.2}}               # years differ at random, on the logit scale

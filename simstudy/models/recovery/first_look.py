@@ -6,7 +6,7 @@ import numpy as np
 
 from simstudy.core.estimates import Estimates
 from simstudy.core.groups import Group
-from simstudy.models.common.groups import with_covariates
+from simstudy.models.common.groups import true_ages, with_covariates
 from simstudy.models.recovery.data import Recoveries, RecoveryBlock
 from simstudy.models.recovery.estimators.unlike_birds import TELLING, Rivals, rivals
 
@@ -21,6 +21,8 @@ def standard_estimators(data: Recoveries) -> tuple[str, ...]:
         labels = ["m0", "m1", "m2", "m3", *pooled, *with_covariates("S({})f(g*t)", data)]
     else:
         labels = ["m0", "m1", "m2", "m3", *with_covariates("S({})f(t)", data)]
+    if age := true_ages(data.groups):
+        labels += [f"S(g*{age})f(g*{age}{by_year})" for by_year in ("", "*t")]
     return (*labels, "brownie", "lee-huang-ou")
 
 

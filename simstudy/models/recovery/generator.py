@@ -41,7 +41,7 @@ def generate(scenario: RecoveryScenario, streams: Streams) -> Draws[RecoveryBloc
         marking = (part.departures.marking_effect, kept)
         for sets, sizes in _sets(part):
             for some, effects, lengths in part.law.runs(sets, streams):
-                rates = (part.by_year, part.first_year, part.slope, odds[group], *marking)
+                rates = (part.by_year, part.early, part.slope, odds[group], *marking)
                 place = (some.start or 0, group, recovered, sums, totals)
                 follow(effects, lengths, sets, sizes, *rates, streams[some], *place)
     with np.errstate(invalid="ignore"):
@@ -105,7 +105,7 @@ def follow(
     banded: Integers,
     sizes: Integers,
     by_year: Floats,
-    first_year: Floats,
+    early: Floats,
     slope: float,
     odds: Floats,
     marking_effect: float,
@@ -122,8 +122,8 @@ def follow(
 
     One uniform decides a bird's year: it survives, or else is recovered, or else is lost. A bird stands
     for a set, of its cohort's size. `by_year` has the time effects, recovery rates and lengths of the
-    years. `first_year` has the survival and recovery that take their place in the year of banding, or
-    NaN where none does. `band_kept` is by years since banding: a bird is recovered only once, so when
+    years. `early` has the survival and recovery that take their place in the first years from banding,
+    or NaN where none does. `band_kept` is by years since banding: a bird is recovered only once, so when
     it lost its band need not be drawn. The sums leave out what bands and banding do.
     """
     time_effect, recovery, length = by_year[0], by_year[1], by_year[2]
@@ -143,13 +143,13 @@ def follow(
                 birds += lengths[last]
                 last += 1
             for year in range(cohort, years):
-                own_survival, rate = np.nan, recovery[year]
-                if year == cohort:
-                    own_survival = first_year[0, cohort]
-                    rate = rate if np.isnan(first_year[1, cohort]) else first_year[1, cohort]
+                own_survival, rate, age = np.nan, recovery[year], year - cohort
+                if age < len(early):
+                    own_survival = early[age, 0, year]
+                    rate = rate if np.isnan(early[age, 1, year]) else early[age, 1, year]
                 rate = shifted(rate, own_odds[departures.RECOVERY, year])
                 survival_odds = own_odds[departures.SURVIVAL, year]
-                unharmed, kept = marking_effect if year == cohort else 1.0, band_kept[year - cohort]
+                unharmed, kept = marking_effect if year == cohort else 1.0, band_kept[age]
                 alike, size = last - first == 1, sizes[cohort]
                 if not alike:
                     fill_uniforms(fates, birds, state)
@@ -181,9 +181,9 @@ def follow(
                     birds += survivors
                     alive[run] = survivors
                 recovered[group, cohort, year, dataset] += size * found
-                sums[0, dataset, group, year - cohort, year] += size * surviving
-                sums[1, dataset, group, year - cohort, year] += size * recovering
-                sums[2, dataset, group, year - cohort, year] += size * at_risk
+                sums[0, dataset, group, age, year] += size * surviving
+                sums[1, dataset, group, age, year] += size * recovering
+                sums[2, dataset, group, age, year] += size * at_risk
                 totals[dataset, SURVIVAL, year] += size * surviving
                 totals[dataset, RECOVERY, year] += size * recovering
                 totals[dataset, SURVIVED, year] += size * birds

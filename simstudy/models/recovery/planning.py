@@ -23,9 +23,9 @@ def ideal(scenario: RecoveryScenario) -> tuple[Recoveries, float]:
         (time_effect, recovery, lengths), effect = part.by_year, part.law.moment(1)
         for cohort, birds in enumerate(part.banded):
             rates = np.array([effect * time_effect, recovery])[:, cohort:]
-            rates[:, 0] = np.where(
-                np.isnan(part.first_year[:, cohort]), rates[:, 0], part.first_year[:, cohort]
-            )
+            for age, early in enumerate(part.early[: rates.shape[1]]):
+                own = early[:, cohort + age]
+                rates[:, age] = np.where(np.isnan(own), rates[:, age], own)
             rates = with_odds(rates, part.departures.odds()[[SURVIVAL, RECOVERY], cohort:])
             alive = np.cumprod([1, *(rates[0] ** lengths[cohort:])[:-1]])
             rows.append(
@@ -55,10 +55,15 @@ def pilot(data: Recoveries) -> Settings:
     )
 
 
+def _estimator(settings: Settings) -> str:
+    age = planning.age_factor(settings)
+    return {"": "brownie", "y": "h1"}.get(age, f"S(g*{age}*t)f(g*{age}*t)")
+
+
 PLANNING = Planning(
     levers=planning.MARKED_LEVERS,
     parameter="S",
-    estimator=lambda settings: "h1" if settings.get("young") else "brownie",
+    estimator=_estimator,
     arrange=planning.arrange_marked,
     quantities=lambda scenario, design: planning.marked_quantities(
         [part.banded for part in scenario.parts], scenario.span, design

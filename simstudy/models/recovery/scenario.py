@@ -5,12 +5,13 @@ from functools import cached_property
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from simstudy.core.covariates import Covariate
 from simstudy.core.groups import Group
 from simstudy.core.schema import (
     BadKey,
+    KeyPath,
     Name,
     Number,
     Occasions,
@@ -35,9 +36,11 @@ from simstudy.models.common.effects import Effects
 from simstudy.models.common.marking import (
     ROUNDING,
     Counts,
-    age_groups,
+    by_age,
     capping_notes,
+    check_subadults,
     group_scenarios,
+    marked_ages,
     require_animals,
     require_survival,
 )
@@ -68,6 +71,7 @@ trials:                        # each overrides the scenario; may be left out
 
 # More keys of a scenario:
 #   young: {banded: 500, survival: 0.4, recovery: 0.1}    # birds banded in their first year
+#   subadult: {banded: 100, survival: 0.55}               # rates at age 1, and birds banded then
 #   groups: {male: {}, female: {survival: 0.45}}          # each overrides the scenario
 #   intervals: [1, 1, 2, 1, 1]                            # time between bandings
 #   year_sd: {survival: 0.25, recovery: 0.2}              # years differ at random, on the logit scale
@@ -89,7 +93,8 @@ class Part(NamedTuple):
     law: Effects
     banded: Integers
     by_year: Floats
-    first_year: Floats
+    early: Floats
+    """What takes the place of survival and recovery, as [years since banding, rate, year], or NaN."""
     slope: float
     departures: Departures
 
@@ -97,34 +102,42 @@ class Part(NamedTuple):
         """The share of birds whose survival plus recovery exceeds 1 in some year, if all years are
         this many SDs above their mean."""
         time_effect, recovery, length = self.by_year[:, :-1, np.newaxis]
-        own_survival, own_rate = self.first_year[:, : len(length), np.newaxis]
         odds = self.departures.odds(sds)[:, :-1, np.newaxis]
 
         def total(survival: Floats, rate: Floats, effects: Floats) -> Floats:
-            years = slice(len(rate))
-            survival = with_odds(survival, odds[SURVIVAL, years]) ** length[years]
-            rate = with_odds(rate, odds[RECOVERY, years])
-            return np.asarray(survival + (1 + self.slope * effects) * rate)
+            survival = with_odds(survival, odds[SURVIVAL]) ** length
+            return np.asarray(
+                survival + (1 + self.slope * effects) * with_odds(rate, odds[RECOVERY])
+            )
 
         def capped(effects: Floats) -> Flags:
-            survival, cohorts = effects * time_effect, len(own_rate)
-            first = total(
-                np.where(np.isnan(own_survival), survival[:cohorts], own_survival),
-                np.where(np.isnan(own_rate), recovery[:cohorts], own_rate),
-                effects,
-            )
-            sums = np.vstack([first, total(survival, recovery, effects)[1:]])
-            return np.asarray((sums > 1 + ROUNDING).any(axis=0))
+            survival = effects * time_effect
+            sums = [total(survival, recovery, effects)[len(self.early) :]]
+            for age, (own, rate) in enumerate(self.early[:, :, :-1, np.newaxis]):
+                own, rate = (
+                    np.where(np.isnan(own), survival, own),
+                    np.where(np.isnan(rate), recovery, rate),
+                )
+                sums.append(total(own, rate, effects)[age : age + len(self.banded)])
+            return np.asarray((np.vstack(sums) > 1 + ROUNDING).any(axis=0))
 
         return self.law.share_where(capped)
 
 
 class Young(Section):
-    """Birds banded in their first year. After it they are adults, with effects from the adults' law."""
+    """Birds banded in their first year. Once they are adults, they have effects from the adults' law."""
 
     banded: Counts
     survival: Probabilities
     recovery: Probabilities
+
+
+class Subadult(Section):
+    """The rates of all birds of one age past the first, however they were banded."""
+
+    banded: Counts = 0
+    survival: Probabilities
+    recovery: Probabilities | None = None
 
 
 class RecoveryScenario(MarkedScenario):
@@ -137,6 +150,7 @@ class RecoveryScenario(MarkedScenario):
     direct_recovery: Probabilities | None = None
     recovery_slope: Number = 0.0
     young: Young | None = None
+    subadult: Annotated[tuple[Subadult, ...], BeforeValidator(by_age)] = ()
     groups: dict[Name, dict[Name, Any] | None] = {}  # noqa: RUF012 - pydantic copies defaults
 
     @property
@@ -194,24 +208,28 @@ class RecoveryScenario(MarkedScenario):
 
     def _own_parts(self, population: str) -> list[Part]:
         by_year = np.array([self.time_effects, self.recovery_rates, self.lengths])
-        ages = [
-            (self.banded, np.nan, np.nan if self.direct_recovery is None else self.direct_recovery)
-        ]
-        if self.young:
-            ages.append((self.young.banded, self.young.survival, self.young.recovery))  # type: ignore[arg-type]
+
+        def early(*rates: PerOccasion | None) -> Floats:
+            values = np.full((2, self.span), np.nan)
+            for row, rate in zip(values, rates, strict=True):
+                given = spread_over(np.nan if rate is None else rate, self.span)
+                row[: len(given)] = given
+            return values
+
         return [
             Part(
                 group,
                 self.survival,
-                spread_over(banded, self.years).astype(np.int64),
+                spread_over(ages[0].banded if ages else self.banded, self.years).astype(np.int64),
                 by_year,
-                np.array([spread_over(rate, self.years) for rate in first_year]),
+                np.array(
+                    [early(own.survival, own.recovery) for own in ages]
+                    or [early(None, self.direct_recovery)]
+                ),
                 self.recovery_slope,
                 self.departures,
             )
-            for group, (banded, *first_year) in zip(
-                age_groups(population, len(ages) > 1), ages, strict=True
-            )
+            for group, ages in marked_ages(population, self.young, self.subadult)
         ]
 
     @model_validator(mode="after")
@@ -222,6 +240,7 @@ class RecoveryScenario(MarkedScenario):
             require_length((key,), getattr(self, key), [self.years], "banding year")
         for key, value in self.young or ():
             require_length(("young", key), value, [self.years], "banding year")
+        check_subadults(self.subadult, self.years, self.span)
         require_length(("recovery",), self.recovery, [self.span], "recovery year")
         for key in ("time_effect", "intervals"):
             require_length((key,), getattr(self, key), [self.span - 1, self.span], "recovery year")
@@ -233,7 +252,7 @@ class RecoveryScenario(MarkedScenario):
     def _check_chances(self) -> None:
         require_survival(self.survival, self.time_effect)
         rates = np.concatenate(
-            [[*part.by_year[1], *part.first_year[1]] for part in self._own_parts("")]
+            [[*part.by_year[1], *part.early[:, 1].ravel()] for part in self._own_parts("")]
         )
         rates = np.outer(1 + self.recovery_slope * np.array(self.survival.bounds), rates)
         if np.nanmin(rates) < -ROUNDING or np.nanmax(rates) > 1 + ROUNDING:
@@ -244,7 +263,7 @@ class RecoveryScenario(MarkedScenario):
         for part in self.parts:
             if part.capped_share() > 1 - ROUNDING:
                 raise BadKey(
-                    ("young", "recovery") if part.group.young else ("recovery",),
+                    _recovery_key(part.group),
                     "survival plus recovery exceeds 1 for every bird, but a recovered bird is a dead "
                     "one. Lower either. If this is the share of dead birds that are reported (r), "
                     "give (1 - survival) * r." + self.slopes_hint,
@@ -256,3 +275,9 @@ class RecoveryScenario(MarkedScenario):
 
     def notes(self) -> list[str]:
         return capping_notes(self.capped_share(), self.capped_share(GOOD_YEAR))
+
+
+def _recovery_key(group: Group) -> KeyPath:
+    return (
+        ("young", "recovery") if group.young else ("subadult",) if group.subadult else ("recovery",)
+    )

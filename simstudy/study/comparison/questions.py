@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from simstudy.core.groups import wider_classes
+from simstudy.core.groups import as_adults, wider_classes
 from simstudy.study.stacking import Key
 
 BY_AGE = "since marking"
@@ -44,6 +44,11 @@ class Question(NamedTuple):
             yield self._replace(group=group)
             if self.index:
                 yield Question(self.name, group, None, by_age=False)
+
+    def answers(self) -> Iterator["Question"]:
+        """Those, and for subadults then the adults'."""
+        yield from self.answered_by()
+        yield from self._replace(group=as_adults(self.group)).answered_by()
 
 
 class Link(NamedTuple):
@@ -80,7 +85,7 @@ def plan(sources: tuple[Source, ...], derived: tuple[str, ...]) -> Plan:
     for own in estimators:
         link, place = Link(own.name, [], []), places[own.name]
         for at, question in enumerate(questions):
-            if answer := next((each for each in question.answered_by() if each in place), None):
+            if answer := next((each for each in question.answers() if each in place), None):
                 link.questions.append(at)
                 link.positions.append(place[answer])
         answers += [link] if link.questions else []
@@ -102,7 +107,7 @@ def _rates_in(name: str) -> set[str]:
 
 def _finest(scored: Sequence[Question], estimated: set[Question]) -> list[Question]:
     """Those that can be answered and that none subdivides: by name, group and index."""
-    answerable = [each for each in scored if not estimated.isdisjoint(each.answered_by())]
+    answerable = [each for each in scored if not estimated.isdisjoint(each.answers())]
     pooled = {wider for each in answerable for wider in each.answered_by() if wider != each}
     names, titles = (
         {text: at for at, text in enumerate(dict.fromkeys(texts))}
