@@ -206,3 +206,15 @@ def _hashed(value: int, factor: int, step: int) -> tuple[int, int]:
     following = factor * step & WORD
     value = (value ^ factor) * following & WORD
     return value ^ (value >> 16), following
+
+
+@kernel
+def fill_normals(streams: Streams, normals: Floats) -> None:
+    """Box and Muller's (1958) method."""
+    bits = np.empty(2, np.uint64)
+    for dataset in range(len(streams)):
+        for at in range(normals.shape[1]):
+            fill_bits(streams[dataset], bits)
+            radius = 1 - (bits[0] >> np.uint64(11)) * 2.0**-53
+            turn = (bits[1] >> np.uint64(11)) * 2.0**-53
+            normals[dataset, at] = np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * turn)

@@ -12,7 +12,7 @@ from simstudy.models.common.departures import CAPTURE, FIDELITY, RECOVERY, SURVI
 from simstudy.models.common.truth import cells_of, groups_of
 from simstudy.numerics.arrays import Floats
 from simstudy.numerics.compile import inlined, kernel
-from simstudy.numerics.streams import Streams, fill_bits
+from simstudy.numerics.streams import Streams, fill_normals
 
 RATES = {"S": SURVIVAL, "Phi": SURVIVAL, "f": RECOVERY, "r": RECOVERY, "F": FIDELITY, "p": CAPTURE}
 
@@ -23,7 +23,7 @@ def yearly_odds(groups: Sequence[Departures], streams: Streams) -> list[Floats]:
     if not any(own.spreads.any() for own in groups):
         return [own.odds()[np.newaxis] for own in groups]
     normals = np.empty((len(streams), groups[0].shifts.size))
-    _fill_normals(streams, normals)
+    fill_normals(streams, normals)
     return [_odds(own.shifts, own.spreads, normals) for own in groups]
 
 
@@ -55,18 +55,6 @@ _with_odds = inlined(with_odds)
 def shifted(rate: float, odds: float) -> float:
     """The same for kernels, and exact where nothing changes."""
     return rate if odds == 1 else _with_odds(rate, odds)
-
-
-@kernel
-def _fill_normals(streams: Streams, normals: Floats) -> None:
-    """Box and Muller's (1958) method."""
-    bits = np.empty(2, np.uint64)
-    for dataset in range(len(streams)):
-        for at in range(normals.shape[1]):
-            fill_bits(streams[dataset], bits)
-            radius = 1 - (bits[0] >> np.uint64(11)) * 2.0**-53
-            turn = (bits[1] >> np.uint64(11)) * 2.0**-53
-            normals[dataset, at] = np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * turn)
 
 
 @kernel
