@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from simstudy.api.arguments import checked, require_suffix
-from simstudy.api.reading import understood
+from simstudy.api.reading import surveys, understood
 from simstudy.core import limits
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.schema import listed, number, whole
@@ -45,6 +45,8 @@ def fit(
     seed: int = 1,
     means: bool = False,
     contrasts: str | Sequence[str] = (),
+    reporting: Any = None,
+    harvest: Any = None,
     c_hat: float | str | None = None,
     profile: bool = False,
     check: bool = False,
@@ -64,9 +66,11 @@ def fit(
     of `contrasts`, such as "S[1968] > S[1964]", an estimate and a z test. `c_hat` is a number or
     "bootstrap", and `profile` asks for profile intervals. `check` simulates `replicates` data sets
     from each fit, by default 1000, for its bias and coverage. `plot` and `report` name files to write.
+    `reporting` is a band reporting rate, that with its SE, or a table by year, and adds the harvest rate
+    h. With it, a table of `harvest` adds Lincoln's N.
     A file of many sites is fitted on `jobs` cores, by default all, with a `progress` bar. With
     `strict`, any failed estimate raises FailedEstimatesError.
-    `options` say how to read the data, as the flags of `simstudy fit` do: `sheet`, `columns`,
+    `options` say how to read the data, as the flags of `simstudy fit` do: `covariates`, `columns`,
     `year_start` and so on.
     """
     jobs = checked("jobs", None if jobs == -1 else jobs, whole(1, limits.JOBS))
@@ -97,8 +101,14 @@ def fit(
         if path is not None:
             require_suffix(name, path, suffixes)
     read = understood(found, data, options)
-    require_writable(*(Path(path) for path in (plot, report) if path is not None))
     reading = read._reading
+    if reporting is not None or harvest is not None:
+        outside = surveys(read, reporting, harvest, options)
+        request, reading = (
+            replace(request, surveyed=outside.datasets[None]),
+            reading.beside(outside),
+        )
+    require_writable(*(Path(path) for path in (plot, report) if path is not None))
     fitted = fit_reading(found, reading, request, jobs, partial(progress_bar, shown=progress))
     fitted = replace(fitted, notes=(*fitted._outcome.lead, *fitted.notes))
     for note in fitted.notes:

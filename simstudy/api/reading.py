@@ -12,9 +12,11 @@ from simstudy.core.errors import InputError
 from simstudy.core.model import Model
 from simstudy.core.shell import command_line
 from simstudy.core.source import ReadOptions, is_given
+from simstudy.core.surveys import Surveyed
 from simstudy.files.covariates import read_covariates
 from simstudy.files.inputs import guarding_inputs, inputs
 from simstudy.files.output import csv_text, require_writable, save
+from simstudy.files.surveys import read_surveys
 from simstudy.fitting.reading import Read
 from simstudy.models import find_model
 
@@ -55,6 +57,26 @@ def understood(model: Model, data: Any, options: Mapping[str, Any]) -> Read:
     return Read(model, name, reading, inputs())
 
 
+def surveys(
+    read: Read, reporting: Any, harvest: Any, options: Mapping[str, Any]
+) -> Reading[Surveyed]:
+    """The outside estimates for harvest rates, with their notes logged."""
+    model, data = read._model, read._reading.datasets.get(None)
+    if not model.advice.hunted or model.files.calendar is None:
+        flag = "--harvest" if reporting is None else "--reporting"
+        raise InputError(
+            f"{flag}: the {model.name} model has no recoveries to give a harvest rate."
+        )
+    if reporting is None:
+        raise InputError(
+            "--harvest: Lincoln's estimate also needs a reporting rate. Add --reporting."
+        )
+    settings = ReadOptions(encoding=options.get("encoding"), decimal=options.get("decimal"))
+    found = read_surveys(reporting, harvest, model.files.calendar(data), settings)
+    _tell(found)
+    return found
+
+
 def _tell(reading: Reading[Any]) -> None:
     log.info("%s", reading.summary)
     for note in reading.notes:
@@ -69,13 +91,8 @@ def _with_covariates(
     data = reading.datasets[None]
     found = read_covariates(content, model.files.calendar(data), options)
     _tell(found)
-    return Reading(
-        {None: replace(data, covariates=found.datasets[None])},
-        f"{reading.summary} {found.summary}",
-        reading.notes + found.notes,
-        reading.columns + found.columns,
-        reading.rows + found.rows,
-    )
+    data = replace(data, covariates=found.datasets[None])
+    return replace(reading, datasets={None: data}).beside(found)
 
 
 def plain_csv(result: Read) -> str:

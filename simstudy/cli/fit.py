@@ -39,6 +39,12 @@ def fit(
     contrast: Annotated[
         list[str] | None, flag("TEXT", 'Estimate and test, as in "S[1968] > S[1964]".')
     ] = None,
+    reporting: Annotated[
+        str | None, flag("RATE", "Add harvest rates: a reporting rate, RATE,SE or a file by year.")
+    ] = None,
+    harvest: Annotated[
+        Path | None, flag("FILE", "Add Lincoln's N, from the columns year, harvest and se.")
+    ] = None,
     c_hat: Annotated[str | None, flag("C", "Overdispersion: a number, or bootstrap.")] = None,
     profile: Annotated[
         bool, Option("--profile", help="Give profile likelihood intervals.")
@@ -68,6 +74,8 @@ def fit(
             jobs=jobs,
             means=mean,
             contrasts=contrast or (),
+            reporting=reporting,
+            harvest=harvest,
             c_hat=c_hat,
             profile=profile,
             check=check,

@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, runtime_ch
 
 from simstudy.core.estimates import Estimates, Parameter
 from simstudy.core.fits import Fits, Refits
+from simstudy.core.surveys import Surveyed
 from simstudy.core.texts import Texts
 from simstudy.core.truth import Truth
 from simstudy.numerics.arrays import Floats, Integers
@@ -113,6 +114,15 @@ class Draws(Generic[Blocked]):
     """Why a user's own generator gave no readable data set. There is then no block."""
     notes: tuple[str, ...] = ()
     """How such a generator's data set was understood."""
+    surveyed: Surveyed | None = None
+
+    def with_surveys(self, expected: Surveyed | None, streams: Streams) -> Self:
+        """With outside estimates that are drawn about these, from what is left of the streams."""
+        if expected is None:
+            return self
+        for parameter, value in zip(expected.parameters, expected.estimate, strict=True):
+            self.truth[parameter] = value.repeat(len(streams))
+        return replace(self, surveyed=expected.drawn(streams))
 
 
 class World(NamedTuple):
@@ -160,6 +170,16 @@ class Reading(Generic[Data]):
     """What was assumed or left out."""
     columns: tuple[ColumnUse, ...] = ()
     rows: tuple[RowUse, ...] = ()
+
+    def beside(self, other: "Reading[Any]") -> Self:
+        """With the account of another file."""
+        return replace(
+            self,
+            summary=f"{self.summary} {other.summary}",
+            notes=self.notes + other.notes,
+            columns=self.columns + other.columns,
+            rows=self.rows + other.rows,
+        )
 
 
 @runtime_checkable

@@ -104,6 +104,8 @@ class Advice:
     """Tests of the model's assumptions that need no fit."""
     remarks: Callable[[Data, Mapping[str, Estimates]], Iterable[str]] | None = None
     """What the estimates imply, in sentences, for a first look."""
+    hunted: bool = False
+    """Whether its data can give harvest rates."""
     picture: Callable[[Data], Chart] | None = None
 
 

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -17,6 +17,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from simstudy.core import limits
 from simstudy.core.errors import InputError, counted, quoted, suggestion
 from simstudy.numerics.arrays import Floats
+
+if TYPE_CHECKING:
+    from simstudy.core.surveys import Surveyed
 
 KeyPath = tuple[str | int, ...]
 Schema = TypeVar("Schema", bound="Section")
@@ -56,6 +59,11 @@ class Section(BaseModel):
 
 class Scenario(Section):
     """What one trial simulates."""
+
+    @property
+    def surveyed(self) -> "Surveyed | None":
+        """The true values and CVs of any estimates from outside the study."""
+        return None
 
     def notes(self) -> list[str]:
         """What a user should know before trusting results from this scenario."""

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from simstudy.core.contracts import NoWorldError
+from simstudy.core.contracts import Draws, NoWorldError
 from simstudy.core.errors import listing
 from simstudy.core.estimates import CONFOUNDED, Estimates, Parameter
+from simstudy.core.surveys import Surveyed
 from simstudy.fitting.blocks import Fitted
 from simstudy.fitting.request import Request
 from simstudy.inference.method import Method
 from simstudy.numerics.arrays import Floats
+from simstudy.numerics.streams import Streams
 from simstudy.simulation.loop import Simulated, Work, simulate
 from simstudy.simulation.workers import Workers
 
@@ -71,8 +73,9 @@ def check(
             # The trial's name keys the streams, so that a check does not depend on what else is fitted.
             trial, replicates = f"check of {name} at {dataset}", range(1, request.replicates + 1)
             planned[trial] = _Job(dataset, data, method, parameters)
+            generate = partial(_with_surveys, world.generate, method.surveyed)
             works.append(
-                Work(trial, world.generate, request.seed, replicates, (method,), request.resamples)
+                Work(trial, generate, request.seed, replicates, (method,), request.resamples)
             )
             worlds[name] = world.description if len(places) == 1 else "each site's own estimates"
     rows = dict(_run(works, planned, Workers(jobs), progress))
@@ -86,6 +89,12 @@ def check(
         )
     table = table[~unknown].astype({"index": "Int64"}).reset_index(drop=True)
     return Checks(table, worlds, tuple(notes))
+
+
+def _with_surveys(
+    generate: Callable[[Streams], Draws[Any]], surveyed: Surveyed | None, streams: Streams
+) -> Draws[Any]:
+    return generate(streams).with_surveys(surveyed, streams)
 
 
 def _estimated(found: Estimates) -> tuple[Parameter, ...]:

@@ -46,6 +46,7 @@ def fit_reading(
             request.quantities,
             request.profile,
             every_coefficient=True,
+            surveyed=request.surveyed,
         )
         for estimator in {estimator.name: estimator for estimator in chosen}.values()
     ]

@@ -1,22 +1,31 @@
 """Which estimators an option could not serve, so that none is ignored in silence."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from simstudy.core.contracts import Composite
 from simstudy.core.errors import listing, quoted
-from simstudy.core.estimates import Parameter
+from simstudy.core.estimates import Combination, Parameter
 from simstudy.core.fits import Fits
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
 from simstudy.fitting.request import Request
+from simstudy.inference.harvest import ABUNDANCE, RATE
 from simstudy.inference.method import Method
 from simstudy.inference.profiles import all_profiled
 from simstudy.inference.random_years import SLOPE
 from simstudy.likelihood.labels import TREND
 
 NO_LIKELIHOOD = "it serves only the likelihood models that are ranked"
+UNMATCHED = (
+    "N needs a harvest for each class of birds that has its own harvest rate. Give that file a column "
+    "group or age, or keep one class with --only"
+)
+ALL_SHOT = (
+    "h takes every recovery to be of a bird shot by a hunter. If the file has others, leave them out "
+    "with --where."
+)
 
 
 def unserved(
@@ -87,6 +96,20 @@ def unserved(
         and not any(method.estimator.code for method in methods)
     ):
         yield "--covariates has no effect: no model names one. Put its name in a label."
+    if request.surveyed:
+
+        def without(name: str, among: Iterable[str]) -> list[str]:
+            return [each for each in among if not _derives(fits[each][0], name)]
+
+        lacking = without(RATE, fits)
+        yield from said("--reporting", lacking, "it needs a direct recovery rate, f or (1 - S) r")
+        if any(map(any, request.surveyed.coverage.harvest)):
+            unmatched = without(ABUNDANCE, (name for name in fits if name not in lacking))
+            yield from said("--harvest", unmatched, UNMATCHED)
+        if len(lacking) < len(fits):
+            yield ALL_SHOT
+        if any(_over_one(own[0]) for own in fits.values()):
+            yield "A harvest rate is over 1, so the reporting rate is too low for these recoveries."
     if request.means and not model.advice.means:
         yield f"--mean has no effect: the {model.name} model has no survival to average."
     for at, quantity in enumerate(request.quantities):
@@ -119,3 +142,11 @@ def _is_slope(parameter: Parameter) -> bool:
 def _profiled_anyway(made: Composite, fitted: Fitted, fits: Fits) -> bool:
     usual = made.combine(fitted.block, [fitted.parts[own.name] for own in made.parts], False)
     return bool(np.all(usual.uneven == fits.uneven))
+
+
+def _derives(fits: Fits, name: str) -> bool:
+    return any(own.name == name and isinstance(own.basis, Combination) for own in fits.parameters)
+
+
+def _over_one(fits: Fits) -> bool:
+    return bool((fits.estimate[[own.name == RATE for own in fits.parameters]] > 1).any())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simstudy.core.contracts import Estimator
+from simstudy.core.surveys import Surveyed
 from simstudy.inference.contrasts import Quantity
 
 DEFAULT_RESAMPLES = DEFAULT_REPLICATES = 1000
@@ -22,6 +23,7 @@ class Request:
     profile: bool = False
     replicates: int = 0
     """Data sets to simulate from each fit, as a check of it."""
+    surveyed: Surveyed | None = None
 
     @property
     def resamples(self) -> int:

@@ -90,7 +90,13 @@ class _Spread:
         """Keys, each of an estimate's place in the block and a reason, and their counts."""
 
     def add(self, datasets: Integers, blocks: Iterable[Block]) -> None:
-        refits = [self.method.refit(block, self.fits.parameters) for block in blocks]
+        method, refits, done = self.method, [], 0
+        surveyed = method.surveyed and method.surveyed.resampled(datasets, self.resamples)
+        for block in blocks:
+            if surveyed:
+                method = replace(method, surveyed=surveyed.take(done + np.arange(len(block))))
+            refits.append(method.refit(block, self.fits.parameters))
+            done += len(block)
         values = refits[0].values if len(refits) == 1 else np.hstack([r.values for r in refits])
         by_dataset = np.ascontiguousarray(values).reshape(-1, len(datasets), self.resamples)
         if not spread(by_dataset, datasets, self.estimate, self.errors, self.heavy):

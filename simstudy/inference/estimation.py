@@ -56,7 +56,7 @@ def estimate(
         if results[at].solutions is not None and not method.bootstrapped:
             results[at] = profiled(method, results[at])
         if not method.bootstrapped:
-            results[at] = with_ratio_limits(results[at], plain[at])
+            results[at] = with_ratio_limits(results[at], method.with_surveys(plain[at]))
         if finish := method.model.estimating.finish:
             results[at] = finish(block, results[at], method.bootstrapped)
         if method.estimator.profile and (method.profile or method.estimator.profiled):

@@ -31,8 +31,8 @@ def profiled(method: Method, fits: Fits) -> Fits:
     lacking = wanted & np.isnan(fits.se[:size])
     limits, se = np.array([fits.lower, fits.upper]), fits.se.copy()
     used = np.array([[method.only in (None, each.name)] for each in fits.parameters])
-    point = Point.of(fits.parameters[:size], fits.estimate)
-    derived = dict(enumerate(fits.parameters[size:], size))
+    derived = {at: p for at, p in enumerate(fits.parameters) if isinstance(p.basis, Combination)}
+    point = Point.of(fits.parameters[: len(fits.parameters) - len(derived)], fits.estimate)
     for row, parameter in derived.items():
         if used[row] and not is_plain(parameter):
             used[point.parts(parameter)] = True

@@ -120,7 +120,10 @@ JOINT = replace(
     ),
     files=replace(RECAPTURE.files, read=partial(reader.read, with_dead=True)),
     advice=replace(
-        RECAPTURE.advice, first_look=first_look.joint_estimators, means=RECOVERY.advice.means
+        RECAPTURE.advice,
+        first_look=first_look.joint_estimators,
+        means=RECOVERY.advice.means,
+        hunted=True,
     ),
     planning=make_planning("S", "S(y*t)p(.)r(.)F(.)", "S(y)p(.)f(y)F(y)"),
 )

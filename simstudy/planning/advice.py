@@ -8,6 +8,7 @@ from typing import NamedTuple
 from simstudy.core.errors import InputError
 from simstudy.core.planning import Plan
 from simstudy.core.schema import BadKey
+from simstudy.inference.method import Method
 from simstudy.planning.brief import Brief
 from simstudy.planning.evaluation import Outcome, Simulator
 from simstudy.planning.search import ROUGH, Search
@@ -147,9 +148,9 @@ def _worse(search: Search, plan: Plan) -> Iterator[Variant]:
 def _others(search: Search, plan: Plan) -> Iterator[Variant]:
     """The model's other estimators of the same quantity."""
     brief = search.brief
-    block = brief.probe(plan)
+    draws = brief.probe(plan)
     for estimator in brief.model.estimating.estimators:
-        found = estimator.fit_block(block)[0]
+        found = Method(brief.model, estimator).given(draws).fit_block(draws.block)[0]
         own = [at for at, p in enumerate(found.parameters) if p.name == brief.parameter]
         comparable = all(found.parameters[at].label is None for at in own) and any(
             found.estimate[own] >= 0

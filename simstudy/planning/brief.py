@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.core.contracts import Block, Estimator
+from simstudy.core.contracts import Draws, Estimator
 from simstudy.core.errors import InputError, suggestion
 from simstudy.core.estimates import CONFOUNDED, Estimates
 from simstudy.core.model import Model
@@ -61,11 +61,10 @@ class Brief:
         generate = partial(self.model.simulating.generate, self.scenario(plan))
         return Work(name, generate, self.config.seed, replicates, (self.method,), self.resamples)
 
-    def probe(self, plan: Plan) -> Block:
+    def probe(self, plan: Plan) -> Draws[Any]:
         """One data set under the plan, to see what estimators make of it."""
         work = self.work(plan, "probe", range(1, 2))
-        block: Block = work.draw(work.replicates).block
-        return block
+        return work.draw(work.replicates)
 
     def scenario(self, plan: Plan) -> Scenario:
         try:
@@ -117,11 +116,12 @@ class Brief:
     def with_estimator(self, estimator: Estimator[Any], plan: Plan) -> "Brief":
         """The brief for this estimator, which gets a bootstrap if it has no SE of its own."""
         brief = replace(self, estimator=estimator)
-        block = self.probe(plan)
+        draws = self.probe(plan)
+        block = draws.block
         if estimator.check:
             estimator.check(block)
         fits = estimator.fit_block(block)
-        plain = fits[0]
+        plain = Method(self.model, estimator).given(draws).extended(block, fits)[0]
         if (
             self.target.of is None
             and all(p.index is None for p in plain.parameters)
@@ -129,8 +129,8 @@ class Brief:
         ):
             brief = replace(brief, quantity=None)  # a single value is its own mean
         if brief.quantity:
-            require_possible([brief.quantity], [brief.method.known(block[0], fits)])
-        found = brief.method.extended(block, fits)[0]
+            require_possible([brief.quantity], [brief.method.given(draws).known(block[0], fits)])
+        found = brief.method.given(draws).extended(block, fits)[0]
         if not brief.positions(found):
             titles = dict.fromkeys(f"{p.title} {p.index or ''}".strip() for p in plain.parameters)
             raise InputError(

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from statistics import NormalDist
 from typing import Any
@@ -84,7 +84,9 @@ def by_formula(brief: Brief, plan: Plan) -> float:
         data, scale = brief.planning.ideal(brief.scenario(plan))
     except (BadKey, InputError):
         return math.nan
-    found = brief.method.fit_block(data.block())[0]
+    surveyed = brief.scenario(plan).surveyed
+    method = replace(brief.method, surveyed=surveyed and surveyed.sharpened(math.sqrt(scale)))
+    found = method.fit_block(data.block())[0]
     rows = brief.positions(found)
     estimate, se = found.estimate[rows], found.se[rows] * math.sqrt(scale)
     if not rows or not (se > 1e-9 * np.abs(estimate)).all():

@@ -100,7 +100,8 @@ def simulated(work: Work, length: int = 1) -> Iterator[Simulated]:
             )
             continue
         resampling = partial(streams, work.seed, work.trial, replicates, Purpose.BOOTSTRAP)
-        fits, tests = estimate(work.methods, draws.block, work.resamples, resampling), []
+        methods = [method.given(draws) for method in work.methods]
+        fits, tests = estimate(methods, draws.block, work.resamples, resampling), []
         if work.hypotheses:
             by_name = {m.estimator.name: own for m, own in zip(work.methods, fits, strict=True)}
             testing = streams(work.seed, work.trial, replicates, Purpose.TEST)

@@ -53,9 +53,12 @@ def chosen_methods(model: Model, config: Config, trials: tuple[Trial, ...]) -> t
             for name, own in chosen.items()
         )
         if quantities or config.correlations:  # only a fit shows which parameters there are
-            block = trials[0].example(config.seed).block
-            fits = [method.fit_block(block) for method in methods]
-            usable = [each.known(block[0], own) for each, own in zip(methods, fits, strict=True)]
+            draws = trials[0].example(config.seed)
+            given = [method.given(draws) for method in methods]
+            fits = [method.fit_block(draws.block) for method in given]
+            usable = [
+                each.known(draws.block[0], own) for each, own in zip(given, fits, strict=True)
+            ]
             require_possible(quantities, usable)
             for note in pooling_notes(quantities, usable):
                 log.warning("%s", note)

@@ -15,9 +15,11 @@ def with_inequalities(
 ) -> tuple[Hypothesis, ...]:
     chosen = {each.name: each for each in named}
     if any(quantity.side for method in methods for quantity in method.quantities):
-        block = trial.example(seed).block
+        draws = trial.example(seed)
         for method in methods:
-            for each in of_inequalities(method, block, method.fit_block(block)):
+            for each in of_inequalities(
+                method, draws.block, method.given(draws).fit_block(draws.block)
+            ):
                 chosen.setdefault(each.name, each)
     return tuple(chosen.values())
 
@@ -35,8 +37,9 @@ def named_tests(
     for trial in trials:
         if known.keys() >= set(map(key, names)):
             break
-        block = trial.example(seed).block
-        found = offered(methods, block, [method.fit_block(block) for method in methods])
+        draws = trial.example(seed)
+        fits = [method.given(draws).fit_block(draws.block) for method in methods]
+        found = offered(methods, draws.block, fits)
         known = {key(each.name): each for each in found} | known
     for position, name in enumerate(names):
         if key(name) not in known:

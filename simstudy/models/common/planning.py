@@ -21,7 +21,7 @@ MARKED_LEVERS = {
 }
 MARKED_DRIVERS = {
     **dict.fromkeys(("S", "Phi"), ("survival", "time_effect")),
-    **dict.fromkeys(("f", "r"), ("recovery", "reporting")),
+    **dict.fromkeys(("f", "r", "h"), ("recovery", "reporting")),
     "p": ("capture",),
     "F": ("fidelity",),
 }
@@ -163,7 +163,7 @@ def _with_years(settings: Settings, years: int) -> Settings:
                 changed[key] = [*value, *[value[-1]] * more][: len(value) + more]
         if isinstance(block.get("band_loss"), list | tuple):
             changed["band_loss"] = block["band_loss"][: years + later]
-        for key in ("young", "covariates"):
+        for key in ("young", "covariates", "harvest"):
             if isinstance(block.get(key), Mapping):
                 changed[key] = resized(block[key], nested=True)
         if ages := [own for own in listed(block.get("subadult")) if isinstance(own, Mapping)]:

@@ -82,7 +82,8 @@ def generate(scenario: RecaptureScenario, streams: Streams) -> Draws[EncounterBl
     rate = partial(_true_rate, scenario, sums, present, {})
     truth = Truth(datasets, {}, rate, questions, partial(luck_of, groups, settings, odds))
     marked = np.bincount(dataset, counts, datasets).astype(float)
-    return Draws(EncounterBlock(histories, starts), truth, {Parameter("marked"): marked})
+    draws = Draws(EncounterBlock(histories, starts), truth, {Parameter("marked"): marked})
+    return draws.with_surveys(scenario.surveyed, streams)
 
 
 def _rates(scenario: RecaptureScenario) -> tuple[tuple[str, int], ...]:

@@ -27,6 +27,7 @@ from simstudy.core.schema import (
     validate,
     whole,
 )
+from simstudy.core.surveys import Surveyed
 from simstudy.models.common.departures import (
     GOOD_YEAR,
     Departures,
@@ -35,6 +36,7 @@ from simstudy.models.common.departures import (
     covariates_of,
 )
 from simstudy.models.common.effects import Effects
+from simstudy.models.common.hunting import Harvest, surveys_of
 from simstudy.models.common.marking import (
     ROUNDING,
     Counts,
@@ -72,6 +74,7 @@ class Part(NamedTuple):
     """Each bird's own, which multiplies the row of captures."""
     transients: float
     trap_response: float
+    harvest: Harvest | None
 
     @property
     def unlike(self) -> bool:
@@ -164,6 +167,10 @@ class RecaptureScenario(MarkedScenario):
     def rate_years(self) -> Mapping[str, int]:
         return {"survival": self.periods, "fidelity": self.years - 1, "capture": self.years}
 
+    @property
+    def hunting(self) -> Harvest | None:
+        return None
+
     def recovery_rule(self) -> tuple[PerOccasion, int]:
         return 0.0, AS_F
 
@@ -188,6 +195,10 @@ class RecaptureScenario(MarkedScenario):
     @cached_property
     def all_groups(self) -> tuple[Group, ...]:
         return tuple(part.group for part in self.parts)
+
+    @cached_property
+    def surveyed(self) -> Surveyed | None:
+        return surveys_of(self.all_groups, [part.harvest for part in self.parts], self.recorded)
 
     @cached_property
     def all_covariates(self) -> tuple[Covariate, ...]:
@@ -238,6 +249,7 @@ class RecaptureScenario(MarkedScenario):
                 catchability,
                 self.transients,
                 self.trap_response,
+                self.hunting,
             )
             for group, ages in marked_ages(population, self.young, self.subadult)
         ]
@@ -306,6 +318,11 @@ class JointScenario(RecaptureScenario):
     recovery: Probabilities | None = None
     reporting: Probabilities | None = None
     recovered: Annotated[str, one_of("anywhere", "study-area")] = "anywhere"
+    harvest: Harvest | None = None
+
+    @property
+    def hunting(self) -> Harvest | None:
+        return self.harvest
 
     @property
     def recorded(self) -> int:
@@ -338,5 +355,7 @@ class JointScenario(RecaptureScenario):
                 "study-area needs recovery (f), permanent emigration, and recoveries that stop at "
                 "the last occasion.",
             )
+        if self.harvest:
+            self.harvest.check(self.recorded)
         for key in ("recovery", "reporting"):
             require_length((key,), getattr(self, key), [self.recorded], "recovery year")

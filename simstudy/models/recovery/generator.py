@@ -64,7 +64,8 @@ def generate(scenario: RecoveryScenario, streams: Streams) -> Draws[RecoveryBloc
     questions = partial(yearly, groups, (("S", span - 1), ("f", span), ("r", span)))
     rate = partial(_true_rate, scenario, Sums(*sums), {})
     truth = Truth(datasets, usual, rate, questions, partial(luck_of, groups, settings, odds))
-    return Draws(block, truth, dict(zip(series("survived", span - 1), survived, strict=False)))
+    statistics = dict(zip(series("survived", span - 1), survived, strict=False))
+    return Draws(block, truth, statistics).with_surveys(scenario.surveyed, streams)
 
 
 def _sets(part: Part) -> Iterator[tuple[Integers, Integers]]:

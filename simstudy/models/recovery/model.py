@@ -35,7 +35,10 @@ RECOVERY = Model(
         calendar=occasions.calendar,
     ),
     advice=Advice(
-        first_look.standard_estimators, means=("mean(S)", "geomean(S)"), remarks=first_look.remarks
+        first_look.standard_estimators,
+        means=("mean(S)", "geomean(S)"),
+        remarks=first_look.remarks,
+        hunted=True,
     ),
     planning=planning.PLANNING,
 )

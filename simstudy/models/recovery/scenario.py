@@ -24,6 +24,7 @@ from simstudy.core.schema import (
     require_length,
     spread_over,
 )
+from simstudy.core.surveys import Surveyed
 from simstudy.models.common.departures import (
     GOOD_YEAR,
     RECOVERY,
@@ -33,6 +34,7 @@ from simstudy.models.common.departures import (
     covariates_of,
 )
 from simstudy.models.common.effects import Effects
+from simstudy.models.common.hunting import Harvest, surveys_of
 from simstudy.models.common.marking import (
     ROUNDING,
     Counts,
@@ -73,6 +75,7 @@ trials:                        # each overrides the scenario; may be left out
 #   young: {banded: 500, survival: 0.4, recovery: 0.1}    # birds banded in their first year
 #   subadult: {banded: 100, survival: 0.55}               # rates at age 1, and birds banded then
 #   groups: {male: {}, female: {survival: 0.45}}          # each overrides the scenario
+#   harvest: {reporting: 0.5, reporting_se: 0.03}         # adds the harvest rate h
 #   intervals: [1, 1, 2, 1, 1]                            # time between bandings
 #   year_sd: {survival: 0.25, recovery: 0.2}              # years differ at random, on the logit scale
 #   covariates: {winter: [0, 1, 0, 0, 2, 0]}
@@ -97,6 +100,7 @@ class Part(NamedTuple):
     """What takes the place of survival and recovery, as [years since banding, rate, year], or NaN."""
     slope: float
     departures: Departures
+    harvest: Harvest | None
 
     def capped_share(self, sds: float = 0.0) -> float:
         """The share of birds whose survival plus recovery exceeds 1 in some year, if all years are
@@ -149,6 +153,7 @@ class RecoveryScenario(MarkedScenario):
     recovery: Probabilities
     direct_recovery: Probabilities | None = None
     recovery_slope: Number = 0.0
+    harvest: Harvest | None = None
     young: Young | None = None
     subadult: Annotated[tuple[Subadult, ...], BeforeValidator(by_age)] = ()
     groups: dict[Name, dict[Name, Any] | None] = {}  # noqa: RUF012 - pydantic copies defaults
@@ -199,6 +204,10 @@ class RecoveryScenario(MarkedScenario):
         return tuple(part.group for part in self.parts)
 
     @cached_property
+    def surveyed(self) -> Surveyed | None:
+        return surveys_of(self.all_groups, [part.harvest for part in self.parts], self.span)
+
+    @cached_property
     def all_covariates(self) -> tuple[Covariate, ...]:
         return covariates_of(self.all_groups, [part.departures for part in self.parts])
 
@@ -228,6 +237,7 @@ class RecoveryScenario(MarkedScenario):
                 ),
                 self.recovery_slope,
                 self.departures,
+                self.harvest,
             )
             for group, ages in marked_ages(population, self.young, self.subadult)
         ]
@@ -244,6 +254,8 @@ class RecoveryScenario(MarkedScenario):
         require_length(("recovery",), self.recovery, [self.span], "recovery year")
         for key in ("time_effect", "intervals"):
             require_length((key,), getattr(self, key), [self.span - 1, self.span], "recovery year")
+        if self.harvest:
+            self.harvest.check(self.span)
         self.check_departures()
         require_animals(("banded",), int(self.all_banded.sum()))
         self._check_chances()
