@@ -19,7 +19,7 @@ RUN := $(BIN)/simstudy run
 .PHONY: table2 table3 table4 table5 table6 table5-a05 table6-a05 table8 table9 table10
 .PHONY: chao chao-table3 chao-table5-effort-a chao-table5-effort-b
 .PHONY: chu-table2b chu-table3 section8-4 section8-6 chu-lin-coverage combining design frailty calibration
-.PHONY: own-estimator own-generator departures mark-power
+.PHONY: own-estimator own-generator covariates departures mark-power
 
 help: ## List these targets. Pass options to a study with ARGS="--replicates 100 --out DIR".
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "  %-22s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -85,14 +85,17 @@ chu-lin-coverage: $(READY) ## Experiment: how far Chu and Lin's published varian
 combining: $(READY) ## Experiment: when it pays to combine recaptures and recoveries.
 	@$(BIN)/python experiments/$@/figure.py
 
-frailty: $(READY) ## Experiment: our own estimator against the paper's two. Some minutes.
+frailty: $(READY) ## Experiment: our own estimator against its rivals. Some minutes.
 	@$(BIN)/python experiments/$@/compare.py
+
+covariates: $(READY) ## Experiment: how tests of a covariate err where years differ at random.
+	@$(RUN) experiments/$@/study.yaml --out results/experiments/$@
 
 departures: $(READY) ## Experiment: which broken assumption hurts which estimator, and what detects it.
 	@$(BIN)/python experiments/$@/measure.py
 
 calibration: $(READY) ## Coverage of every interval and size of every test. An hour; it resumes.
-	@$(BIN)/python experiments/$@/scoreboard.py
+	@$(BIN)/python experiments/$@/scoreboard.py $(ARGS)
 
 own-estimator: ## The example of a plug-in.
 own-generator: ## The example of a generator as a plug-in.

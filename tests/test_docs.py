@@ -20,7 +20,7 @@ PAGES = [
 
 
 def examples(page):
-    return re.findall(r"^```(sh|python|yaml)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    return re.findall(r"^```(sh|python|yaml|csv)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
 def name(page):
@@ -46,6 +46,8 @@ def test_examples_run(page, tmp_path, no_figures):
         if language == "sh":
             for line in text.splitlines():
                 run_line(line, tmp_path)
+        elif file := re.match(r"# (\w+\.(?:py|yaml|csv))\n", text):
+            saved(tmp_path, text, file[1])
         elif language == "yaml":
             config, out = yaml.safe_load(text), tmp_path / f"example-{position}"
             if "target" in config:
@@ -53,8 +55,6 @@ def test_examples_run(page, tmp_path, no_figures):
             else:
                 config.get("until", {})["at_most"] = 40
                 assert len(simstudy.run(small_study(**config), out, progress=False).summary)
-        elif file := re.match(r"# (\w+\.py)\n", text):
-            saved(tmp_path, text, file[1])
         else:
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
 

@@ -189,10 +189,9 @@ def make_groups(keys: Sequence[Key], ledger: Ledger) -> tuple[Group, ...]:
         groups = [replace(group, population="") for group in groups]
     groups = _with_subadults(groups, keys, ages)
     older = {age for group, (_, age) in zip(groups, keys, strict=True) if group.subadult}
-    if subadults := [str(group.name) for group in groups if group.subadult]:
+    if older:
         ledger.notes.append(
-            f"Only a label with a true age, such as age{age_classes(groups)}, takes these as subadults: "
-            f"{listing(subadults)}. Other models take them as adults."
+            f"Subadults are taken as adults, except by a label with true ages: age{age_classes(groups)}."
         )
     if unclear := [age for age in unclear if age not in older]:
         ledger.notes.append(

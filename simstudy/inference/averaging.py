@@ -206,7 +206,7 @@ def _unranked_failing(fits: Fits, weighed: Weighed) -> Fits:
 
 
 def _tail_limits(weighed: Weighed, chosen: Flags) -> Floats:
-    """Where the models' tail areas average 2.5% (Fletcher and Turek 2011), as [end, one of the chosen].
+    """Where the models' tail areas average 2.5% (Turek and Fletcher 2012), as [end, one of the chosen].
 
     Each side of a model's estimate is taken as half a normal law that gives its own limit.
     """

@@ -1,4 +1,4 @@
-"""The analysis of deviance: a covariate against all the variation between years (Skalski et al. 1993).
+"""The analysis of deviance: a covariate against all the variation between years.
 
 A likelihood-ratio test takes the covariate to be the only cause of that variation, so it rejects too
 often where years also differ at random. This F test measures the covariate against what it leaves.
