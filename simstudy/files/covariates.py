@@ -18,6 +18,7 @@ from simstudy.files.yearly import YearlyTable, open_yearly
 from simstudy.numerics.arrays import Floats
 
 ADVICE = "Covariates need a column called year or occasion, and a named column for each."
+NEARLY = re.compile(r"\([\d.,]+\)|[\d.,]+ ?[%-]")  # a number in a form that is refused
 
 
 def read_covariates(
@@ -45,7 +46,7 @@ def read_covariates(
 def _values(table: Table, column: int) -> Floats | None:
     """None for a column of text, or an empty one."""
     cells = [cell.strip().lower() for cell in table.distinct(column) if not is_missing(cell)]
-    if any(map(is_number, cells)):
+    if any(is_number(cell) or NEARLY.fullmatch(cell) for cell in cells):
         return table.reals(column)
     if cells and set(cells) <= TRUTHS.keys():
         return table.mapped(column, lambda cell: TRUTHS.get(cell.strip().lower(), np.nan), float)

@@ -14,13 +14,13 @@ from simstudy.files import headless
 from simstudy.files.dates import to_year
 from simstudy.files.grid import Rows
 from simstudy.files.groups import spelled
-from simstudy.files.headers import AGE, GROUP, MARKED, Vocabulary, words
+from simstudy.files.headers import AGE, MARKED, Vocabulary, words
 from simstudy.files.ledger import Ledger
 from simstudy.files.numbers import is_missing
 from simstudy.files.sources import Opener
 from simstudy.files.spelling import plain_name, same_name
 from simstudy.files.table import Table
-from simstudy.numerics.arrays import Floats, Integers
+from simstudy.numerics.arrays import Flags, Floats, Integers
 
 NO_ROW = -1
 KEYS = {
@@ -29,7 +29,7 @@ KEYS = {
         "jahr|annee|jaar|ano",
     ],
     "occasion": ["occasions?|occ|time|period|interval"],
-    "group": [GROUP],
+    "group": ["groups?|sex|gender|species|colony|region|site|location|treatment"],
     "age": [AGE],
 }
 AGES = {"juvenile": "young", "hatch year": "young", "after hatch year": "adult"}
@@ -75,7 +75,10 @@ def open_yearly(
         raise InputError(f"{flag}: {name} is a MARK file. {advice}")
     years = _years(table, calendar.years)
     table.drop(years == NO_ROW, "other years than the data's", places=False)
-    return YearlyTable(opener, table, _rows(table, years[years != NO_ROW], calendar))
+    years, serves = years[years != NO_ROW], _served(table, calendar.groups)
+    used = serves.any(axis=0)
+    table.drop(~used, "other groups than the data's")
+    return YearlyTable(opener, table, _rows(table, years[used], serves[:, used], calendar))
 
 
 def _bare_header(rows: Rows, names: Sequence[str]) -> list[str] | None:
@@ -119,20 +122,24 @@ def _year_key(cell: str) -> int | str:
     return to_year(cell) or plain_name(cell)
 
 
-def _rows(table: Table, years: Integers, calendar: Calendar) -> Integers:
-    """A row serves each group that has all its names. A blank name stands for any."""
-    serves = np.ones((len(calendar.groups), len(table)), bool)
+def _served(table: Table, groups: Sequence[Group]) -> Flags:
+    """As [group, row]. A row serves each group that has all its names, and a blank stands for any."""
+    serves = np.ones((len(groups), len(table)), bool)
     for role in ("group", "age"):
         for column in table.columns.get(role, []):
             names = spelled(table, column, role)
-            own = np.array([[_is_of(g, word) for word in names.words] for g in calendar.groups])
+            own = np.array([[_is_of(g, word) for word in names.words] for g in groups])
             if len(set(names.codes.tolist())) == 1 and not own.any():
                 table.set_aside(column, "the same in every row")
                 continue
             table.use(role, column)
             serves &= own[:, names.codes] | table.blank(column)
             if not serves.any():
-                raise _no_such_groups(table, column, calendar.groups)
+                raise _no_such_groups(table, column, groups)
+    return serves
+
+
+def _rows(table: Table, years: Integers, serves: Flags, calendar: Calendar) -> Integers:
     rows = np.full((len(calendar.groups), len(calendar.years)), NO_ROW)
     for group, row in np.argwhere(serves).tolist():
         if (earlier := rows[group, years[row]]) != NO_ROW:

@@ -195,6 +195,7 @@ def test_a_first_look_tries_each_covariate_and_json_lists_the_coefficients(tmp_p
         ("S(wintr)f(.)", table(winter=WINTER), "'wintr' is not a factor or a covariate.*winter"),
         ("S(T)f(.)", table(T=WINTER), "'T' has the name of a factor"),
         ("m1", table(winter=[*WINTER[:7], "mild"]), "row 8, column 'winter': 'mild' is not a"),
+        ("m1", table(winter=["(3.1)"] * 8), "row 1, column 'winter'.*is not a number"),
         ("m1", pd.concat([table(winter=WINTER)] * 2), "row 9: repeats 1, which row 1 has"),
         ("m1", table(winter=WINTER).assign(year=range(1990, 1998)), "--first-year"),
         ("m1", pd.DataFrame({"winter": WINTER}), "need a column called year or occasion"),
@@ -288,3 +289,10 @@ def test_a_study_scores_a_slope_against_the_scenarios_own(tmp_path, year_sd):
     slopes = replicates(tmp_path).query("parameter == 'S:winter'")
     np.testing.assert_allclose(slopes["truth"], [-0.3] * 300)
     assert_mean(slopes["estimate"], -0.3)
+
+
+def test_a_population_can_be_a_covariate_and_another_groups_rows_are_named():
+    covariates = pd.concat([table(population=WINTER, sex=sex) for sex in ("male", "female", "x")])
+    found = fit("S(population)f(.)", SEXES, covariates=covariates)
+    assert list(terms(found)["estimate"]) == list(terms(fit("S(winter)f(.)", SEXES))["estimate"])
+    assert any("other groups than the data's: row 17" in note for note in found.notes)
