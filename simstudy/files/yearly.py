@@ -76,7 +76,7 @@ def open_yearly(
     years = _years(table, calendar.years)
     table.drop(years == NO_ROW, "other years than the data's", places=False)
     years, serves = years[years != NO_ROW], _served(table, calendar.groups)
-    used = serves.any(axis=0)
+    used = np.asarray(serves.any(axis=0))
     table.drop(~used, "other groups than the data's")
     return YearlyTable(opener, table, _rows(table, years[used], serves[:, used], calendar))
 

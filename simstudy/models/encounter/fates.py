@@ -5,7 +5,7 @@ import numpy as np
 from simstudy.models.common import departures
 from simstudy.models.common.year_effects import shifted
 from simstudy.models.encounter.data import NOT_RECOVERED
-from simstudy.models.encounter.scenario import (
+from simstudy.models.encounter.part import (
     AS_R,
     CAPTURE,
     FIDELITY,

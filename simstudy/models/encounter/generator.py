@@ -23,10 +23,8 @@ from simstudy.models.encounter.fates import (
     follow,
     histories_in,
 )
-from simstudy.models.encounter.scenario import (
-    IN_AREA,
-    RecaptureScenario,
-)
+from simstudy.models.encounter.part import IN_AREA
+from simstudy.models.encounter.scenario import RecaptureScenario
 from simstudy.numerics.arrays import Floats
 from simstudy.numerics.streams import Streams
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
@@ -30,7 +30,6 @@ from simstudy.core.schema import (
 from simstudy.core.surveys import Surveyed
 from simstudy.models.common.departures import (
     GOOD_YEAR,
-    Departures,
     MarkedScenario,
     Shift,
     covariates_of,
@@ -48,60 +47,10 @@ from simstudy.models.common.marking import (
     require_animals,
     require_survival,
 )
-from simstudy.models.common.year_effects import with_odds
-from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.models.encounter.part import ALIKE, AS_F, AS_R, IN_AREA, Part
+from simstudy.numerics.arrays import Floats
 
-TIME_EFFECT, RECOVERY, FIDELITY, LENGTH, CAPTURE, LOSS = range(6)
-AS_F, AS_R, IN_AREA = range(3)
 SHARED = ("years", "recovery_years", "intervals", "emigration", "recovered", "groups")
-ALIKE = Effects(groups=(1.0,))
-
-
-class Part(NamedTuple):
-    """One group, in the form that the generator takes."""
-
-    group: Group
-    law: Effects
-    entering: Integers
-    unmarked: bool
-    """Whether animals enter unmarked, to be marked when first caught."""
-    by_period: Floats
-    early: Floats
-    """What takes the place of the first three rows, by periods since marking, or NaN."""
-    form: int
-    departures: Departures
-    catchability: Effects
-    """Each bird's own, which multiplies the row of captures."""
-    transients: float
-    trap_response: float
-    harvest: Harvest | None
-
-    @property
-    def unlike(self) -> bool:
-        """Whether birds differ in how easily they are caught again."""
-        return bool(self.transients) or self.catchability != ALIKE
-
-    def capped_share(self, recovery_years: int, sds: float = 0.0) -> float:
-        """The share of birds whose survival plus recovery exceeds 1 in some year, if all years are
-        this many SDs above their mean."""
-        rates, early, odds = (
-            own[..., :recovery_years, np.newaxis]
-            for own in (self.by_period, self.early, self.departures.odds(sds))
-        )
-
-        def capped(effects: Floats) -> Flags:
-            adult = [effects * rates[TIME_EFFECT], rates[RECOVERY], rates[FIDELITY]]
-            sums = []
-            for young in (np.full_like(early[0], np.nan), *early):
-                own = map(np.where, np.isnan(young), adult, young)
-                survival, recovery, fidelity = map(with_odds, own, odds)
-                survival = survival ** rates[LENGTH]
-                sums.append(
-                    survival + recovery * (survival * fidelity if self.form == IN_AREA else 1)
-                )
-            return np.asarray((np.vstack(sums) > 1 + ROUNDING).any(axis=0))
-
-        return self.law.share_where(capped) if recovery_years and self.form != AS_R else 0.0
 
 
 class Young(Section):

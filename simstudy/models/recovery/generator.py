@@ -13,7 +13,8 @@ from simstudy.models.common import departures
 from simstudy.models.common.truth import average, cells_of, groups_of, per_unit_time, yearly
 from simstudy.models.common.year_effects import luck_of, shifted, yearly_odds
 from simstudy.models.recovery.data import RecoveryBlock
-from simstudy.models.recovery.scenario import Part, RecoveryScenario
+from simstudy.models.recovery.part import Part
+from simstudy.models.recovery.scenario import RecoveryScenario
 from simstudy.numerics.arrays import Floats, Integers, Stack
 from simstudy.numerics.compile import kernel
 from simstudy.numerics.streams import LANES, Streams, count_under, fill_bits, fill_uniforms

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, model_validator
@@ -27,9 +27,6 @@ from simstudy.core.schema import (
 from simstudy.core.surveys import Surveyed
 from simstudy.models.common.departures import (
     GOOD_YEAR,
-    RECOVERY,
-    SURVIVAL,
-    Departures,
     MarkedScenario,
     covariates_of,
 )
@@ -46,8 +43,8 @@ from simstudy.models.common.marking import (
     require_animals,
     require_survival,
 )
-from simstudy.models.common.year_effects import with_odds
-from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.models.recovery.part import Part
+from simstudy.numerics.arrays import Floats, Integers
 
 STARTER = """\
 # A band recovery study. Save this as study.yaml, edit it, then: simstudy run study.yaml
@@ -87,45 +84,6 @@ trials:                        # each overrides the scenario; may be left out
 # grid:                        # crossed with the trials
 #   banded: [500, 2000]
 """
-
-
-class Part(NamedTuple):
-    """One group, in the form that the generator takes."""
-
-    group: Group
-    law: Effects
-    banded: Integers
-    by_year: Floats
-    early: Floats
-    """What takes the place of survival and recovery, as [years since banding, rate, year], or NaN."""
-    slope: float
-    departures: Departures
-    harvest: Harvest | None
-
-    def capped_share(self, sds: float = 0.0) -> float:
-        """The share of birds whose survival plus recovery exceeds 1 in some year, if all years are
-        this many SDs above their mean."""
-        time_effect, recovery, length = self.by_year[:, :-1, np.newaxis]
-        odds = self.departures.odds(sds)[:, :-1, np.newaxis]
-
-        def total(survival: Floats, rate: Floats, effects: Floats) -> Floats:
-            survival = with_odds(survival, odds[SURVIVAL]) ** length
-            return np.asarray(
-                survival + (1 + self.slope * effects) * with_odds(rate, odds[RECOVERY])
-            )
-
-        def capped(effects: Floats) -> Flags:
-            survival = effects * time_effect
-            sums = [total(survival, recovery, effects)[len(self.early) :]]
-            for age, (own, rate) in enumerate(self.early[:, :, :-1, np.newaxis]):
-                own, rate = (
-                    np.where(np.isnan(own), survival, own),
-                    np.where(np.isnan(rate), recovery, rate),
-                )
-                sums.append(total(own, rate, effects)[age : age + len(self.banded)])
-            return np.asarray((np.vstack(sums) > 1 + ROUNDING).any(axis=0))
-
-        return self.law.share_where(capped)
 
 
 class Young(Section):

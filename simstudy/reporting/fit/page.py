@@ -14,8 +14,12 @@ from simstudy.fitting.result import Fit
 from simstudy.likelihood.goodness import residuals
 from simstudy.reporting.figures import charts, covariates, estimates
 from simstudy.reporting.figures import residuals as residual_figure
-from simstudy.reporting.fit import tables as fit_tables
 from simstudy.reporting.fit.checks import check_blocks
+from simstudy.reporting.fit.coefficients import coefficients_table
+from simstudy.reporting.fit.estimates import estimates_table, estimates_title
+from simstudy.reporting.fit.findings import findings
+from simstudy.reporting.fit.records import records
+from simstudy.reporting.fit.shown import detailed_estimators, shown_estimators
 from simstudy.reporting.formats.blocks import Block, Figure, Page
 from simstudy.reporting.formats.html import to_html
 
@@ -24,7 +28,7 @@ MOST_POINTS = 600
 
 def write_plot(fit: Fit, path: Path) -> None:
     """The model's picture of the data, or else the rates against covariates, or else the estimates."""
-    form, shown = path.suffix.lower()[1:], fit_tables.shown_estimators(fit)
+    form, shown = path.suffix.lower()[1:], shown_estimators(fit)
     figures = chain(_pictures(fit, form), _relations(fit, form), _estimates(fit, shown, form))
     if (figure := next(figures, None)) is None:
         raise InputError(
@@ -35,21 +39,21 @@ def write_plot(fit: Fit, path: Path) -> None:
 
 def write_page(fit: Fit, name: str, path: Path) -> None:
     summary, *notes = (note for note in fit.notes if note not in fit._outcome.lead)
-    shown = fit_tables.shown_estimators(fit)
+    shown = shown_estimators(fit)
     rest = [
-        replace(fit_tables.estimates_table(fit, [other], f"Estimates of {other}"), folded=True)
+        replace(estimates_table(fit, [other], f"Estimates of {other}"), folded=True)
         for other in fit.estimates["estimator"].unique()
         if other not in shown
     ]
     blocks: list[Block] = [
         *fit._outcome.lead,
         summary,
-        *fit_tables.findings(fit),
+        *findings(fit),
         *_pictures(fit),
         *_relations(fit),
         *_estimates(fit, shown),
-        fit_tables.estimates_table(fit, shown),
-        *fit_tables.coefficients_table(fit, fit_tables.detailed_estimators(fit)),
+        estimates_table(fit, shown),
+        *coefficients_table(fit, detailed_estimators(fit)),
         *check_blocks(fit, shown),
         *_residuals(fit),
         *rest,
@@ -66,7 +70,7 @@ def _pictures(fit: Fit, form: str = "svg") -> Iterator[Figure]:
 
 
 def _relations(fit: Fit, form: str = "svg") -> Iterator[Figure]:
-    if found := list(relations(fit, fit_tables.detailed_estimators(fit))):
+    if found := list(relations(fit, detailed_estimators(fit))):
         yield covariates.draw(found, fit._model.occasion, form)
 
 
@@ -84,9 +88,7 @@ def _estimates(fit: Fit, shown: list[str], form: str = "svg") -> Iterator[Figure
     points: dict[str, dict[str, list[tuple[str, float, float, float]]]] = defaultdict(
         lambda: defaultdict(list)
     )
-    for row in fit_tables.records(
-        table.dropna(subset="estimate").sort_values("index", kind="stable")
-    ):
+    for row in records(table.dropna(subset="estimate").sort_values("index", kind="stable")):
         group, estimator = row["group"] or "", row["estimator"]
         series, label = (
             (f"{estimator * bool(shown[1:])} {group}", row["label"])
@@ -99,7 +101,7 @@ def _estimates(fit: Fit, shown: list[str], form: str = "svg") -> Iterator[Figure
     if points and len(table) <= MOST_POINTS:
         order = [name for name in table["parameter"].unique() if name in points]
         yield estimates.draw(
-            fit_tables.estimates_title(fit, shown),
+            estimates_title(fit, shown),
             {name: points[name] for name in order},
             form,
         )

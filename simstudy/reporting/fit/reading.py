@@ -5,7 +5,7 @@ import pandas as pd
 from simstudy.core.contracts import ColumnUse, RowUse
 from simstudy.files.output import json_text
 from simstudy.fitting.reading import Read
-from simstudy.reporting.fit.tables import records
+from simstudy.reporting.fit.records import records
 from simstudy.reporting.formats.blocks import MISSING, Block, Heading, Row, Table, labels
 
 SCREEN_ROWS, SCREEN_CELLS = 120, 1200
