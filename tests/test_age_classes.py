@@ -178,3 +178,21 @@ def test_a_design_takes_subadults(tmp_path):
     found = simstudy.design(config | {"target": {"cv": 0.05, "group": "adult"}}, tmp_path)
     assert found.answer["estimator"] == "S(g*age3*t)f(g*age3*t)"
     assert found.answer["reachable"]
+
+
+def test_subadults_that_nothing_tells_apart_are_noted(caplog):
+    said = [
+        "take subadults as adults"
+        in " ".join(simstudy.fit("recovery", simulated(THREE), name).notes)
+        for name in ("h01", "S(age3)f(.)")
+    ]
+    assert said == [True, False]
+    simulated(THREE | {"young": None, "subadult": {"survival": 0.5}})
+    assert "subadult has no effect" in caplog.text
+
+
+def test_the_flag_wins_over_a_name_but_not_over_the_other_flag():
+    groups = simstudy.read("recovery", simulated(THREE), subadult="young=2").data.groups
+    assert [group.age for group in groups] == [None, 2, 1]
+    with pytest.raises(simstudy.InputError, match="with --young too"):
+        simstudy.read("recovery", simulated(THREE), subadult="adult", young="adult")

@@ -54,6 +54,7 @@ class Calendar(NamedTuple):
 
     years: tuple[str, ...]
     groups: tuple[Group, ...]
+    intervals: tuple[float, ...] | None
 
 
 CLASS = re.compile(r"(.*?) ?\b(young|adult|subadult|age \d)? ?\b(year \d+\+?)?", re.DOTALL)

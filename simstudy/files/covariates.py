@@ -12,9 +12,10 @@ from simstudy.core.errors import InputError, listing, quoted
 from simstudy.core.groups import Calendar
 from simstudy.core.source import ReadOptions
 from simstudy.files.codes import TRUTHS
+from simstudy.files.headers import Columns, words
 from simstudy.files.numbers import is_missing, is_number
 from simstudy.files.table import Table
-from simstudy.files.yearly import YearlyTable, open_yearly
+from simstudy.files.yearly import YearlyTable, open_yearly, times
 from simstudy.numerics.arrays import Floats
 
 ADVICE = "Covariates need a column called year or occasion, and a named column for each."
@@ -26,9 +27,12 @@ def read_covariates(
 ) -> Reading[tuple[Covariate, ...]]:
     """A value that is missing is refused only when a model needs it."""
     roles = {"covariate": [r".*[^\W\d].*"]}
-    found = open_yearly("--covariates", content, calendar, options, roles, ADVICE, ["x"])
+    found = open_yearly("--covariates", content, calendar, options, roles, ADVICE, ["x"], _complete)
     table, covariates = found.table, dict[str, Covariate]()
-    for column in table.columns["covariate"]:
+    spare = [
+        at for at in times(table.columns) if not re.search("year|occ", words(table.header[at]))
+    ]
+    for column in sorted({*table.columns.get("covariate", []), *spare} - table.uses.keys()):
         if (values := _values(table, column)) is None:
             continue
         name = _name(table, column)
@@ -41,6 +45,11 @@ def read_covariates(
     names = [f"{own.name} (by group)" if own.differs else own.name for own in covariates.values()]
     summary = f"Covariates from {table.name}: {listing(names, 12)}."
     return found.opener.reading({None: tuple(covariates.values())}, summary)
+
+
+def _complete(columns: Columns) -> bool:
+    """A second column such as season may be a covariate."""
+    return bool(times(columns)) and len(times(columns)) + len(columns.get("covariate", [])) > 1
 
 
 def _values(table: Table, column: int) -> Floats | None:

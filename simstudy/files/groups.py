@@ -9,7 +9,7 @@ import numpy as np
 
 from simstudy.core import limits
 from simstudy.core.errors import InputError, counted, listing, quoted, suggestion
-from simstudy.core.groups import Group, age_classes, age_word
+from simstudy.core.groups import Group, age_word
 from simstudy.core.texts import Texts
 from simstudy.files.ages import SUBADULT, evident_age, named_ages
 from simstudy.files.codes import name_codes, to_code
@@ -164,6 +164,8 @@ def make_groups(keys: Sequence[Key], ledger: Ledger) -> tuple[Group, ...]:
             raise _no_such_group("--young", given, names)
     ages = named_ages(ledger.options)
     ledger.served.add("subadult")
+    for given in ages.keys() & map(plain_name, young):
+        raise InputError(f"--subadult: {quoted(given)} is given with --young too. Choose one.")
     for given in ages.keys() - known:
         if f"subadult {given}" not in ledger.served:
             raise _no_such_group("--subadult", given, names)
@@ -189,10 +191,6 @@ def make_groups(keys: Sequence[Key], ledger: Ledger) -> tuple[Group, ...]:
         groups = [replace(group, population="") for group in groups]
     groups = _with_subadults(groups, keys, ages)
     older = {age for group, (_, age) in zip(groups, keys, strict=True) if group.subadult}
-    if older:
-        ledger.notes.append(
-            f"Subadults are taken as adults, except by a label with true ages: age{age_classes(groups)}."
-        )
     if unclear := [age for age in unclear if age not in older]:
         ledger.notes.append(
             f"These ages were taken as adult: {listing(sorted(set(unclear)))}. If not, give --young."
@@ -205,8 +203,10 @@ def _with_subadults(groups: list[Group], keys: Sequence[Key], ages: dict[str, in
     aged, stocks = [], []
     for own, (group, age) in zip(groups, keys, strict=True):
         named = (ages.get(plain_name(text)) for text in (own.name or "", age, group))
-        years = next(filter(None, named), 0) or evident_age(age or group)
-        aged.append(replace(own, subadult=0 if own.young else years))
+        if years := next(filter(None, named), 0):
+            aged.append(replace(own, young=False, subadult=years))
+        else:
+            aged.append(replace(own, subadult=0 if own.young else evident_age(age or group)))
         bare = " ".join(SUBADULT.sub("", words(group)).split())
         stocks.append(group if age else bare if evident_age(group) else own.population)
     if not any(own.subadult for own in aged):

@@ -16,8 +16,9 @@ from simstudy.core.errors import InputError, listing, quoted
 from simstudy.core.groups import Calendar
 from simstudy.core.source import ReadOptions
 from simstudy.core.surveys import Surveyed, Table, Value, surveyed
+from simstudy.files.headers import Columns
 from simstudy.files.numbers import is_number
-from simstudy.files.yearly import NO_ROW, YearlyTable, open_yearly
+from simstudy.files.yearly import NO_ROW, YearlyTable, open_yearly, times
 from simstudy.numerics.arrays import Floats
 
 APART = re.compile(r"\s*(?:,|\u00b1|\+/?-)\s*")
@@ -107,7 +108,13 @@ def _read(
         "variance": [f"{VARIANCE} (?:of )?{own}", f"{own} {VARIANCE}", VARIANCE],
     }
     advice = f"{kind.flag} needs the columns year, {kind.role} and se."
-    found = open_yearly(kind.flag, content, calendar, options, roles, advice, [kind.role, "se"])
+
+    def complete(columns: Columns) -> bool:
+        by_group = kind is REPORTING and not columns.keys().isdisjoint({"group", "age"})
+        return kind.role in columns and (by_group or bool(times(columns)))
+
+    bare = [kind.role, "se"]
+    found = open_yearly(kind.flag, content, calendar, options, roles, advice, bare, complete)
     table, column = found.table, found.table.only(kind.role)
     assert column is not None
     table.use(kind.role, column)

@@ -15,13 +15,13 @@ from simstudy.core.estimates import Test
 from simstudy.core.fits import COLUMNS, Tests
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted, fit_blocks
+from simstudy.fitting.cautions import cautions
 from simstudy.fitting.check import NOT_ASKED, check
 from simstudy.fitting.coefficients import coefficient_table, lacking_coefficients
 from simstudy.fitting.notes import notes
 from simstudy.fitting.options import unserved
 from simstudy.fitting.request import Request
 from simstudy.fitting.result import Fit
-from simstudy.inference.deviance import cautions
 from simstudy.inference.method import Method
 from simstudy.inference.profiles import any_profiled
 from simstudy.inference.z_tests import z_tests
@@ -99,7 +99,7 @@ def fit_reading(
             *unserved(model, methods, request, fitted),
             *dict.fromkeys(note for own in fitted for note in own.notes),
             *lacking_coefficients(fitted[0].coefficients),
-            *dict.fromkeys(note for each in fitted[0].analyses for note in cautions(each, 0)),
+            *cautions(model, fitted[0]),
             *_simulated(tests),
             *checks.notes,
         ),

@@ -21,6 +21,12 @@ from simstudy.numerics.arrays import Flags, Floats, ordered_sum
 
 FEW_IDENTIFY = "the models with most weight cannot identify it"
 NONE_RANKED = "there are too few animals for AICc"
+POOLED_YEARS = (
+    "Models in which survival is not free each year have weight here. If years differ a little, as "
+    "they usually do, the yearly intervals are then far too narrow; mean survival's hold. random(...) "
+    "of a model with yearly survival allows for that."
+)
+POOLING = 0.1  # the weight of such models, from which that is said
 NEGLIGIBLE = 1e-3  # a weight, under which a model's estimate on the boundary is taken as known
 EDGE = 0.05  # a weight on the boundary, from which an interval reaches it
 TAIL = 0.025
@@ -147,7 +153,7 @@ def averaged(parts: Sequence[Fits], profile: bool) -> Fits:
         covariance=lambda: weighed.covariance(values - estimate),
         uneven=uneven,
     )
-    return _unranked_failing(fits, weighed)
+    return _finished(fits, weighed)
 
 
 def best(names: Sequence[str], parts: Sequence[Fits], profile: bool) -> Fits:
@@ -177,7 +183,7 @@ def best(names: Sequence[str], parts: Sequence[Fits], profile: bool) -> Fits:
         covariance=lambda: weighed.covariance(np.zeros(uneven.shape)),
         uneven=weighed.chosen(uneven) > 0,
     )
-    return _unranked_failing(fits, weighed)
+    return _finished(fits, weighed)
 
 
 def refits(parts: Sequence[Fits], best: bool) -> Refits:
@@ -197,7 +203,11 @@ def _all_failed(parts: Sequence[Fits]) -> Fits | None:
     return parts[0] if all(own.solutions is None for own in parts) else None
 
 
-def _unranked_failing(fits: Fits, weighed: Weighed) -> Fits:
+def _finished(fits: Fits, weighed: Weighed) -> Fits:
+    """With its warning, and its failures."""
+    yearly = [own.solutions.problem.label.yearly_survival for own in weighed.parts]
+    pooling = ordered_sum(weighed.weights[np.logical_not(yearly)])
+    fits = fits.noted((pooling > POOLING) & any(yearly), POOLED_YEARS)
     unranked, outcome = ~weighed.weights.any(axis=0), weighed.parts[0].solutions.outcome
     for reason in outcome.words:
         chosen = unranked & outcome.equals(reason)

@@ -11,7 +11,7 @@ from simstudy.core.errors import InputError, quoted
 from simstudy.core.estimates import Estimates
 from simstudy.core.fits import Fits, Refits
 from simstudy.inference import averaging, random_years
-from simstudy.likelihood.labels import COVARIATE, PART, TREND
+from simstudy.likelihood.labels import COVARIATE, PART, SURVIVAL, TREND
 
 CALL = re.compile(r"\s*(average|best|random)\s*\((.*)", re.IGNORECASE | re.DOTALL)
 ARGUMENT = re.compile(r"(?:[^,(){}]|\([^()]*\)|\{[^{}]*\})+")
@@ -77,7 +77,7 @@ def _random(text: str, part: Estimator[Any], terms: Sequence[str]) -> Estimator[
                 f"{quoted(text)}: {quoted(slope)} is not T or a covariate. Write random(m1), "
                 "random(m1, T) or random(m1, T + winter)."
             )
-    survival = [inner for rate, inner in PART.findall(part.label) if rate in random_years.SURVIVAL]
+    survival = [inner for rate, inner in PART.findall(part.label) if rate in SURVIVAL]
     if part.code or not all("t" in re.split(r"\W", inner) for inner in survival):
         raise InputError(
             f"{quoted(text)}: needs a built-in estimator with survival by year, as m1 and labels with "

@@ -103,6 +103,8 @@ def parse_quantity(text: str) -> Quantity:
         parser.fail("has something left over at its end.")
     if not total.terms:
         parser.fail("names no estimate.")
+    if scope and scope[1] == POOLED and [*total.references()] == [*total.references(False)]:
+        parser.fail("has no mean to pool. Put mean() around it.")
     return Quantity(tidy, total, side, scope[1] if scope else None)
 
 

@@ -20,9 +20,8 @@ from simstudy.core.errors import InputError
 from simstudy.core.estimates import Test
 from simstudy.core.fits import Fits
 from simstudy.core.model import Model
-from simstudy.inference.random_years import SURVIVAL
 from simstudy.likelihood.comparison import nested
-from simstudy.likelihood.labels import Effect, Effects, Formula, Label, needed
+from simstudy.likelihood.labels import SURVIVAL, Effect, Effects, Formula, Label, needed
 from simstudy.likelihood.slopes import named_covariates
 from simstudy.likelihood.solution import Solution
 

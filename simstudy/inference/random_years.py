@@ -23,18 +23,24 @@ from simstudy.core.texts import Texts
 from simstudy.inference.edges import with_edges
 from simstudy.inference.moments import TAIL, components
 from simstudy.likelihood.estimates import BOUNDARY
-from simstudy.likelihood.labels import TREND
+from simstudy.likelihood.labels import SURVIVAL, TREND
 from simstudy.likelihood.slopes import named_covariates
-from simstudy.numerics.arrays import Flags, Floats, Integers
+from simstudy.numerics.arrays import Flags, Floats, Integers, ordered_sum
 from simstudy.numerics.distinct import kinds
 
-SURVIVAL = ("S", "Phi")
 SIGMA, MEAN, SLOPE = "sigma", "mu", "slope:"
 SPARE = 2  # years, beyond the regression's terms
 NOT_YEARLY = "needs survival by year, with a covariance"
 TOO_FEW = "too few years have an estimate, or the covariate does not vary over them"
 NO_VARIATION = "the years differ no more than their sampling errors"
 ADVISED = 10  # years
+IMPRECISE = (
+    0.08  # the root mean square of the yearly SEs, from which the intervals were found to miss
+)
+TOO_ROUGH = (
+    f"The yearly estimates have SEs of over {IMPRECISE}, and those depend on the estimates. The method "
+    "takes them as known, so here the intervals of sigma and mu can miss up to 1 time in 4."
+)
 
 
 def random_years(text: str, slopes: Sequence[str], block: Block, fits: Fits) -> Fits:
@@ -69,6 +75,12 @@ def doubts(block: Block, fits: Fits, bootstrapped: bool) -> Iterator[Texts]:
         np.any(years, axis=0) if years else np.zeros(len(fits), bool),
         f"With under {ADVISED} years sigma is poorly known, and the shrunk estimates' intervals take "
         "it as known.",
+    )
+    sigmas = [each.name == SIGMA for each in fits.parameters]
+    yield Texts.where(
+        (fits.upper[sigmas] == 0).any(axis=0),
+        "Even sigma's upper limit is 0: the estimates agree better than their SEs predict. That is luck "
+        "or SEs that are too large, and does not show that the years are alike.",
     )
 
 
@@ -144,6 +156,8 @@ def _series(
         places=places[:, kind] if len(lists) > 1 else None,
         covariance=lambda: [(np.arange(len(parameters)), whole)],
     )
+    squares = ordered_sum(np.where(usable, np.square(fits.se[rows]), 0))
+    result = result.noted(squares > IMPRECISE**2 * usable.sum(axis=0), TOO_ROUGH)
     for reason in fits.status.words:
         result = result.failing(failed & fits.status[0].equals(reason), reason)
     return result

@@ -1,7 +1,9 @@
 """Intervals of products and ratios, from their parts' own intervals and correlations.
 
 This is the method of variance estimates recovery (Zou and Donner 2008). Each part is moved to its limits
-in turn, and the moves are added as correlated errors are. A product's are on the log scale.
+in turn, and the moves are added as correlated errors are. A product's are on the log scale. Where the
+parts' errors largely cancel, as those of S and r do in (1 - S) r, their skews do not, and the delta
+method on that scale takes its place.
 """
 
 from collections import ChainMap
@@ -13,6 +15,8 @@ from simstudy.core.estimates import NORMAL_QUANTILE, Combination, Parameter
 from simstudy.core.fits import Fits
 from simstudy.inference.delta import Errors, Point
 from simstudy.numerics.arrays import Floats
+
+CANCELLING = 1.5  # the variance if the parts were independent, over the true one
 
 
 def is_plain(parameter: Parameter) -> bool:
@@ -83,6 +87,15 @@ def _limits(parameter: Parameter, point: Point, limits: Floats, errors: Errors) 
         _reach(dict(zip(parts, rising * np.maximum(own, 0), strict=True)), errors)
         for own in (-moves.min(axis=1), moves.max(axis=1))
     )
+    if not is_plain(parameter):
+        slopes = point.slopes(parameter)
+        variance = errors.variance(slopes)
+        apart = sum(np.square(slope) * errors.of(at) for at, slope in slopes.items())
+        sound = np.all(
+            [(errors.of(at) > 0) | (limits[0, at] == limits[1, at]) for at in parts], axis=0
+        )
+        reach = NORMAL_QUANTILE * np.sqrt(variance) / np.where(logged, value, 1)
+        down, up = np.where(sound & (apart > CANCELLING * variance), reach, [down, up])
     return np.where(logged, value * np.exp([-down, up]), [value - down, value + up])
 
 

@@ -40,7 +40,16 @@ def select(reference: Reference, usable: Known) -> Selected:
     def refuse(what: str) -> InputError:
         names = sorted({entry.parameter.name for entry in usable})
         choices = [*filter(None, sorted(titles)), *labels] if own else names
-        return InputError(f"there is no estimate of {what}. There are: {listing(choices, 20)}.")
+        hint = ""
+        if groups == [None] and not any(map(str.isdigit, what)):
+            hint = " This model has no groups for it."
+        elif not own and ":" in reference.name:
+            hint = " A coefficient needs a model with that term, such as S(T)f(t)."
+        elif not own and reference.name == "h":
+            hint = " h needs --reporting, or a scenario with harvest."
+        return InputError(
+            f"there is no estimate of {what}. There are: {listing(choices, 20)}.{hint}"
+        )
 
     whole: set[str] = set()
     partial: list[str] = []

@@ -15,6 +15,7 @@ AGES = re.compile(r"a([2-9])")
 TRUE_AGES = re.compile(r"age([2-9])")
 COVARIATE = re.compile(r"[^\W\d][\w.]*")
 TREND = "T"
+SURVIVAL = ("S", "Phi")
 MOST_SLOPES = 4  # in one term
 FACTORS = (
     "t (time), T (a trend), g (group), y (young), a2 (time since marking), "
@@ -89,6 +90,10 @@ class Label(NamedTuple):
         return max(formula.memory for _, formula in self.formulas)
 
     @property
+    def yearly_survival(self) -> bool:
+        return any(name in SURVIVAL and "t" in formula.factors for name, formula in self.formulas)
+
+    @property
     def covariates(self) -> tuple[str, ...]:
         named = (name for _, formula in self.formulas for name in formula.slopes if name != TREND)
         return tuple(dict.fromkeys(named))
@@ -148,9 +153,12 @@ def _formula(text: str) -> Formula:
 def _effects(text: str) -> Effects:
     effects = []
     for term in text.split("+"):
-        names = set(re.split("[*:]", term)) - {"."}
+        listed = re.split("[*:]", term)
+        names = set(listed) - {"."}
         factors = tuple(sorted(filter(_is_factor, names)))
         slopes = tuple(sorted(names.difference(factors)))
+        if "^" in term or any(name != TREND and listed.count(name) > 1 for name in slopes):
+            raise ValueError("a covariate's square needs a column of its own.")
         for name in slopes:
             if name != TREND and (FACTOR.fullmatch(name) or not COVARIATE.fullmatch(name)):
                 raise ValueError(f"{quoted(name)} is not a factor.")

@@ -146,7 +146,7 @@ class Brief:
         if self.config.no_change is not None:
             return replace(self, settings=self.settings | self.config.no_change)
         names = self.quantity.names if self.quantity else set()
-        keys = [key for name in names for key in self.planning.drivers.get(name, ())]
+        keys = [key for name in names for key in self.planning.drivers.get(name.split(":")[0], ())]
         settings = dict(self.settings)
         for key in keys:
             if isinstance(settings.get(key), list | tuple):

@@ -158,3 +158,10 @@ def test_choosing_a_model_costs_coverage_that_averaging_wins_back(tmp_path):
         assert gain.mean() > Z * gain.sem()
     truths = table.pivot_table("truth", ["replicate", "index"], "estimator")
     pd.testing.assert_series_equal(truths[names[0]], truths[names[2]], check_names=False)
+
+
+def test_one_model_under_two_names_and_pooled_years_are_warned_of():
+    notes = " ".join(simstudy.fit(*MALLARDS, "average(m1, S(t)r(t), m2)").notes)
+    assert "m1 and S(t)r(t) fit these data alike" in notes
+    assert "yearly intervals are then far too narrow" in notes
+    assert "too narrow" not in " ".join(simstudy.fit(*MALLARDS, "average(m0, m1)").notes)

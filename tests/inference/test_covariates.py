@@ -196,6 +196,8 @@ def test_a_first_look_tries_each_covariate_and_json_lists_the_coefficients(tmp_p
         ("S(T)f(.)", table(T=WINTER), "'T' has the name of a factor"),
         ("m1", table(winter=[*WINTER[:7], "mild"]), "row 8, column 'winter': 'mild' is not a"),
         ("m1", table(winter=["(3.1)"] * 8), "row 1, column 'winter'.*is not a number"),
+        ("S(winter*winter)f(.)", table(winter=WINTER), "square needs a column of its own"),
+        ("m1", {"occasion": range(8), "winter": WINTER}, "occasions count from 1"),
         ("m1", pd.concat([table(winter=WINTER)] * 2), "row 9: repeats 1, which row 1 has"),
         ("m1", table(winter=WINTER).assign(year=range(1990, 1998)), "--first-year"),
         ("m1", pd.DataFrame({"winter": WINTER}), "need a column called year or occasion"),
@@ -296,3 +298,34 @@ def test_a_population_can_be_a_covariate_and_another_groups_rows_are_named():
     found = fit("S(population)f(.)", SEXES, covariates=covariates)
     assert list(terms(found)["estimate"]) == list(terms(fit("S(winter)f(.)", SEXES))["estimate"])
     assert any("other groups than the data's: row 17" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("name", ["season", "time"])
+def test_a_covariate_may_be_called_like_a_year(name):
+    found = fit(f"S({name})f(.)", covariates=table(**{name: WINTER}))
+    assert list(terms(found)["estimate"]) == list(terms(fit("S(winter)f(.)"))["estimate"])
+
+
+def test_labels_that_ignore_the_intervals_are_not_matched_with_years():
+    covariates = table(winter=WINTER).assign(year=range(1981, 1989))
+    with pytest.raises(simstudy.InputError, match="1983 and 1984 are 3 apart"):
+        fit(
+            "S(winter)f(.)", covariates=covariates, first_year=1981, intervals=[1, 1, 3, 1, 1, 1, 1]
+        )
+
+
+def test_years_that_vary_by_more_than_the_slope_are_warned_of():
+    calm, rough = (" ".join(fit("S(winter)f(t)", SLOPED | {"year_sd": sd}).notes) for sd in (0, 1))
+    assert ("too narrow" in calm, '-e "random(S(t)f(t), winter)"' in rough) == (False, True)
+    falling = WORLD | {"slopes": {"survival": {"T": -0.2}}}
+    assert any("T changes slowly" in note for note in fit("S(T)f(t)", falling).notes)
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_design_for_a_slope_takes_no_slope_as_no_change(tmp_path):
+    scenario = {key: own for key, own in SLOPED.items() if key != "banded"}
+    config = {"model": "recovery", "scenario": scenario, "estimator": "S(winter)f(.)"}
+    config |= {"target": {"of": "S:winter < 0", "power": 0.8}, "replicates": 400}
+    answer = simstudy.design(config, tmp_path).answer
+    assert answer["size"] == pytest.approx(0.05, abs=Z * np.sqrt(0.05 * 0.95 / 400))
+    assert answer["value"] == pytest.approx(answer["analytic"], rel=0.5)

@@ -177,3 +177,30 @@ def test_a_design_for_h_counts_the_reporting_rates_error(tmp_path):
     )
     assert h["analytic"] == pytest.approx(f["analytic"], abs=1)
     assert h["reachable"]
+
+
+@pytest.mark.parametrize("profile", [False, True])
+def test_sebers_form_gives_about_the_same_interval_although_s_and_r_err_together(profile):
+    own, seber = (
+        rows(simstudy.fit(*MALLARDS, label, reporting=0.5, profile=profile), "h")[1:8]
+        for label in ("m1", "S(t)r(t)")
+    )
+    for limit in ("lower", "upper"):
+        np.testing.assert_array_less(abs(seber[limit] - own[limit]), 0.25 * own["se"])
+
+
+@pytest.mark.parametrize("column", [{"age": "young"}, {"group": "young"}])
+def test_another_classs_harvest_is_refused(column):
+    harvest = HARVESTS.assign(year=range(1, 10), **column)
+    with pytest.raises(simstudy.InputError, match="names none of the data's groups"):
+        simstudy.fit(
+            "recovery", simulated(AGES), "m3", only="adult", reporting=0.5, harvest=harvest
+        )
+
+
+def test_reporting_rates_may_be_by_group_alone():
+    rates = {"age": ["young", "adult"], "rate": [0.5, 0.25], "se": [0.01, 0.02]}
+    found = simstudy.fit("recovery", simulated(AGES), "h01", reporting=rates)
+    np.testing.assert_allclose(
+        rows(found, "h")["estimate"], rows(found, "f")["estimate"] / [0.25, 0.5]
+    )

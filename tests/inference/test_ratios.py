@@ -108,3 +108,8 @@ def test_a_reporting_rate_from_reward_bands_is_covered(banded, tmp_path, no_figu
     found = summary[summary["parameter"] == text].set_index("measure")
     assert found["value"]["truth"] == pytest.approx(0.4)
     assert abs(found["value"]["coverage"] - 0.95) < Z * np.sqrt(0.95 * 0.05 / 2000)
+
+
+def test_pooled_needs_a_mean():
+    with pytest.raises(simstudy.InputError, match="no mean to pool"):
+        simstudy.fit("recovery", "lee2004/mallards", "m1", contrasts="f / (1 - S) pooled")

@@ -109,3 +109,9 @@ def capping_notes(share: float, share_in_good_years: float) -> list[str]:
         "of recovery is cut to 1 - survival."
     )
     return [note] if share else []
+
+
+def idle_subadults(subadults: Sequence[Any], groups: Sequence[Group]) -> list[str]:
+    if subadults and all(group.age is None for group in groups):
+        return ["subadult has no effect: no bird is of that age. Give it banded, or add young."]
+    return []

@@ -32,4 +32,4 @@ def interval_flags(data: Any) -> list[str]:
 
 
 def calendar(data: Any) -> Calendar:
-    return Calendar(data.years, data.groups)
+    return Calendar(data.years, data.groups, data.intervals)

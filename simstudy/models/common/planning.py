@@ -20,7 +20,7 @@ MARKED_LEVERS = {
     "years": Lever("years", 3, 25),
 }
 MARKED_DRIVERS = {
-    **dict.fromkeys(("S", "Phi"), ("survival", "time_effect")),
+    **dict.fromkeys(("S", "Phi", "slope"), ("survival", "time_effect")),
     **dict.fromkeys(("f", "r", "h"), ("recovery", "reporting")),
     "p": ("capture",),
     "F": ("fidelity",),

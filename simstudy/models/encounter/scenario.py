@@ -43,6 +43,7 @@ from simstudy.models.common.marking import (
     capping_notes,
     check_subadults,
     group_scenarios,
+    idle_subadults,
     marked_ages,
     require_animals,
     require_survival,
@@ -259,7 +260,8 @@ class RecaptureScenario(MarkedScenario):
         shares = [
             [part.capped_share(self.recorded, sds) for part in self.parts] for sds in (0, GOOD_YEAR)
         ]
-        return capping_notes(*np.average(shares, axis=1, weights=weights))
+        capping = capping_notes(*np.average(shares, axis=1, weights=weights))
+        return capping + idle_subadults(self.subadult, self.all_groups)
 
 
 class JointScenario(RecaptureScenario):

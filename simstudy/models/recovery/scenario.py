@@ -39,6 +39,7 @@ from simstudy.models.common.marking import (
     capping_notes,
     check_subadults,
     group_scenarios,
+    idle_subadults,
     marked_ages,
     require_animals,
     require_survival,
@@ -244,7 +245,8 @@ class RecoveryScenario(MarkedScenario):
         return float(np.average(shares, weights=[part.banded.sum() for part in self.parts]))
 
     def notes(self) -> list[str]:
-        return capping_notes(self.capped_share(), self.capped_share(GOOD_YEAR))
+        capping = capping_notes(self.capped_share(), self.capped_share(GOOD_YEAR))
+        return capping + idle_subadults(self.subadult, self.all_groups)
 
 
 def _recovery_key(group: Group) -> KeyPath:
