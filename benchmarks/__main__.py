@@ -18,6 +18,7 @@ NAMES = (
     "reading",
     "fitting",
     "likelihood",
+    "analyses",
     "design",
     "scale",
     "first_use",
@@ -37,11 +38,16 @@ parser.add_argument(
     default=Path(__file__).with_name("numpy_sweep.py"),
     help="the same for the sweep",
 )
+parser.add_argument(
+    "--mallards", type=Path, help="a file of 42 years of recoveries, in place of simulated ones"
+)
 arguments = parser.parse_args()
 
 findings = []
 with tempfile.TemporaryDirectory() as scratch:
-    yardsticks = Yardsticks(arguments.baseline, arguments.sweep_baseline, Path(scratch))
+    yardsticks = Yardsticks(
+        arguments.baseline, arguments.sweep_baseline, Path(scratch), arguments.mallards
+    )
     for name in arguments.names:
         print(f"Measuring {name}...", file=sys.stderr)
         findings += import_module(f"benchmarks.{name}").measure(yardsticks)

@@ -47,6 +47,7 @@ class Yardsticks:
     sweep: Path
     """Scripts that do those studies in NumPy."""
     scratch: Path
+    mallards: Path | None = None
 
     @cached_property
     def numpy_table3(self) -> float:

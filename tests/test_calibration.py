@@ -67,9 +67,10 @@ def test_the_fit_test_has_power_in_a_small_study(tmp_path):
 
 def test_the_scoreboard_has_every_study_and_no_failure():
     intervals, tests = (pd.read_csv(FOLDER / f"{name}.csv") for name in ("intervals", "tests"))
-    configs = [scores["config_of"](path.stem) for path in FOLDER.glob("*.yaml")]
-    assert set(intervals["estimator"]) == {name for own in configs for name in own["estimators"]}
-    assert set(tests["test"]) == {name for own in configs for name in own.get("tests", ())}
+    configs = {path.stem: scores["config_of"](path.stem) for path in FOLDER.glob("*.yaml")}
+    scored = [own for name, own in configs.items() if name not in scores["TESTS_ALONE"]]
+    assert set(intervals["estimator"]) == {name for own in scored for name in own["estimators"]}
+    assert set(tests["test"]) == {name for own in configs.values() for name in own.get("tests", ())}
     assert "fails" not in {*intervals["verdict"], *tests["verdict"]}
 
 

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -13,6 +14,7 @@ from scores import (
     LARGEST_SIZE,
     LEAST_COVERAGE,
     STUDIES,
+    TESTS_ALONE,
     USUAL_COVERAGE,
     WARNS,
     Sizes,
@@ -47,19 +49,22 @@ def percent(value: float) -> str:
 
 def overview(intervals: pd.DataFrame, tests: pd.DataFrame) -> Table:
     rows = []
-    for study, own in intervals.groupby("study", sort=False):
-        counts, tested = own["verdict"].value_counts(), tests[tests["study"] == study]
+    for study in dict.fromkeys([*intervals["study"], *tests["study"]]):
+        counts = intervals["verdict"][intervals["study"] == study].value_counts()
+        tested = tests[tests["study"] == study]
         rows.append(
             [
                 study,
                 *(str(counts.get(verdict, 0)) for verdict in STYLES),
                 str(len(tested)),
                 percent(tested["size"].max()),
-                str((tested["verdict"] == FAILS).sum()),
+                *(str((tested["verdict"] == verdict).sum()) for verdict in (WARNS, FAILS)),
             ]
         )
     headings = [Heading(text, "Intervals") for text in ("hold", "are warned of", "fail")]
-    headings += [Heading(text, "Tests") for text in ("number", "largest size", "fail")]
+    headings += [
+        Heading(text, "Tests") for text in ("number", "largest size", "are warned of", "fail")
+    ]
     return Table("Overview", [*labels("Study"), *headings], grouped(rows, 0))
 
 
@@ -104,7 +109,7 @@ def test_table(study: str, own: pd.DataFrame) -> Table:
 def draw(intervals: pd.DataFrame, tests: pd.DataFrame) -> None:
     plt.rcParams.update({"svg.hashsalt": "", "svg.fonttype": "none", "font.size": 9})
     plt.rcParams.update({"axes.spines.top": False, "axes.spines.right": False})
-    figure, (left, right) = plt.subplots(1, 2, figsize=(11, 9.5), layout="constrained")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(12, 13), layout="constrained")
     intervals = intervals.assign(row=intervals["model"] + ": " + intervals["estimator"])
     shown = np.maximum(100 * intervals["coverage"], LOWEST_DRAWN)
     _strip(left, intervals["row"], shown, intervals["verdict"])
@@ -136,12 +141,26 @@ def _strip(panel: plt.Axes, rows: pd.Series, values: pd.Series, verdicts: pd.Ser
     panel.set_axisbelow(True)
 
 
-def main() -> int:
+def kept(name: str, title: str) -> list[dict[str, Any]]:
+    """The stored rows of a study."""
+    table = pd.read_csv(HERE / name)
+    return table[table["study"] == title].to_dict("records")
+
+
+def main(chosen: list[str]) -> int:
+    """The studies that are not chosen keep their stored rows."""
+    if unknown := set(chosen) - set(STUDIES):
+        sys.exit(f"{', '.join(unknown)}: no such study. Choose from {', '.join(STUDIES)}.")
     sizes, of_intervals, of_tests = Sizes(), [], []
     for name in STUDIES:
         config = config_of(name)
         keys = {"study": config["title"], "model": config["model"]}
-        of_intervals += [keys | row for row in coverages(config, OUT / name, sizes.coverage)]
+        if name not in chosen:
+            of_intervals += kept("intervals.csv", config["title"])
+            of_tests += kept("tests.csv", config["title"])
+            continue
+        if name not in TESTS_ALONE:
+            of_intervals += [keys | row for row in coverages(config, OUT / name, sizes.coverage)]
         if config.get("tests"):
             found = sizes_and_powers(config, OUT / name, sizes)
             of_tests += [keys | row for row in found.to_dict("records")]
@@ -166,4 +185,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:] or STUDIES))

@@ -1,5 +1,6 @@
 """Coverage, size and power, from the ordinary study runner."""
 
+import re
 from collections.abc import Iterator, Mapping
 from itertools import cycle, islice
 from pathlib import Path
@@ -11,6 +12,9 @@ import yaml
 
 import simstudy
 from simstudy.core.estimates import CONFOUNDED, OK
+from simstudy.inference.averaging import POOLED_YEARS
+from simstudy.inference.deviance import Analyst
+from simstudy.inference.random_years import TOO_ROUGH
 from simstudy.models.removal.intervals import UNDER_HALF
 from simstudy.simulation.loop import Work
 from simstudy.study.config import load_study
@@ -19,7 +23,11 @@ HERE = Path(__file__).parent
 STUDIES = [
     *("recovery", "recovery-ages", "recovery-unlike", "recovery-older", "recapture", "joint"),
     *("removal", "removal-effort", "removal-logistic", "removal-unlike"),
+    *("recovery-covariates", "recapture-covariates", "joint-covariates", "recovery-harvest"),
+    *("recovery-years", "recapture-years", "joint-years", "recovery-anodev", "recapture-anodev"),
 ]
+# Their years vary at random, as the tests allow and the models' intervals do not.
+TESTS_ALONE = ("recovery-anodev", "recapture-anodev")
 LEAST_COVERAGE = {"removal": 0.90}
 USUAL_COVERAGE, LARGEST_SIZE = 0.92, 0.08
 HOLDS, WARNS, FAILS = "holds", "warns", "fails"
@@ -30,7 +38,9 @@ DEPARTURES = {
     "recapture": {"time_effect": [1, 0.6], "capture": [1, 1, 0.6]},
     "joint": {"time_effect": [1, 0.6]},
 }
+WARNINGS = (UNDER_HALF, POOLED_YEARS, TOO_ROUGH)  # among the notes that a study stores
 TRAP_RESPONSE = 1
+SLOPES = {"survival": {"winter": -0.2, "T": 0.05}}  # in place of those, where there is a covariate
 
 
 class Sizes(NamedTuple):
@@ -70,7 +80,7 @@ def _coverages(config: Mapping[str, Any], out: Path) -> Iterator[dict[str, Any]]
         for method in study.methods:
             own = by_case.get_group((trial.name, method.estimator.name))
             notes = own.groupby("replicate")["notes"].agg("".join)
-            noted = notes.str.contains(UNDER_HALF, regex=False).to_numpy()
+            noted = notes.str.contains("|".join(map(re.escape, WARNINGS))).to_numpy()
             own = own[(own["status"] != CONFOUNDED) & own["truth"].notna()]
             plain, derived = (
                 doubted[own["replicate"] - 1] for doubted in _doubted(method, block) | noted
@@ -153,10 +163,27 @@ def sizes_and_powers(config: Mapping[str, Any], out: Path, sizes: Sizes) -> pd.D
         }
     )
     table = table.loc[null.index].dropna(subset="size")
-    return table.assign(verdict=np.where(table["size"] <= LARGEST_SIZE, HOLDS, FAILS)).reset_index()
+    warned = table.index.get_level_values("test").isin(_cautioned(config))
+    verdict = np.where(table["size"] <= LARGEST_SIZE, HOLDS, np.where(warned, WARNS, FAILS))
+    return table.assign(verdict=verdict).reset_index()
+
+
+def _cautioned(config: Mapping[str, Any]) -> list[str]:
+    """The tests that `fit` warns of whenever they reject."""
+    study = load_study(config)
+    block = study.trials[0].example(study.config.seed).block
+    analyst = Analyst(study.model, block)
+    return [
+        analysis.name
+        for own in (method.estimator for method in study.methods)
+        for analysis in analyst.analyses(own.name, own.fit_block(block))
+        if analysis.slow
+    ]
 
 
 def departed(config: Mapping[str, Any]) -> dict[str, Any]:
+    if "covariates" in config["scenario"]:
+        return {**config, "scenario": config["scenario"] | {"slopes": SLOPES}}
     trials = {}
     for name, own in config["trials"].items():
         settings = {"time_effect": 1} | config["scenario"] | own

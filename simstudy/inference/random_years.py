@@ -39,7 +39,7 @@ IMPRECISE = (
 )
 TOO_ROUGH = (
     f"The yearly estimates have SEs of over {IMPRECISE}, and those depend on the estimates. The method "
-    "takes them as known, so here the intervals of sigma and mu can miss up to 1 time in 4."
+    "takes them as known, so here the intervals of sigma and mu can miss 1 time in 4."
 )
 
 
