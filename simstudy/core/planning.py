@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from simstudy.numerics.arrays import Floats
+
 Settings = dict[str, Any]
 """A scenario as a config gives it."""
 Plan = Mapping[str, float]
@@ -27,6 +29,19 @@ class Lever(NamedTuple):
         unit = 1 if self.whole else 10 ** (math.floor(math.log10(value)) - 2)
         value = min(max(math.ceil(value / unit - 1e-9) * unit, self.lowest), self.highest)
         return int(value) if self.whole else float(f"{value:.3g}")
+
+
+class Counts(NamedTuple):
+    """The cells of a scenario's data sets, where their law is known exactly."""
+
+    nudged: Any
+    """A block: the expected data set, and then the same with a few more animals in each cell in turn."""
+    steps: Floats
+    """How many more."""
+    deviations: Callable[[Any], Floats]
+    """Of a block's cells from what is expected, as [cell, data set]."""
+    variance: Callable[[Floats], float]
+    """Of the sum of the cells with these weights."""
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ MARKED_DRIVERS = {
 }
 NOT_BY_YEAR = ("survival", "groups", "young", "subadult", "band_loss")
 EXTRA_CV = 0.3
+LARGE_COHORT = 10**9  # at which rounding expected counts loses nothing
 
 
 def arrange_marked(settings: Settings, plan: Plan, design: Mapping[str, Any]) -> Settings:

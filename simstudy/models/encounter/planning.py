@@ -8,6 +8,7 @@ from simstudy.core.planning import Planning, Settings
 from simstudy.models.common import planning
 from simstudy.models.encounter.data import Encounters
 from simstudy.models.encounter.estimators.labelled import JOINT_FORMS, labelled
+from simstudy.models.encounter.expected import ideal
 
 KEYS = {"S": "survival", "Phi": "survival", "p": "capture", "f": "recovery", "F": "fidelity"}
 
@@ -48,4 +49,5 @@ def make_planning(parameter: str, by_time: str, constant: str) -> Planning:
         worse=planning.worse_marked,
         mean_survival=planning.mean_survival,
         pilot=partial(pilot, constant),
+        ideal=ideal,
     )

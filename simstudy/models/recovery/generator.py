@@ -16,6 +16,7 @@ from simstudy.models.recovery.data import RecoveryBlock
 from simstudy.models.recovery.part import Part
 from simstudy.models.recovery.scenario import RecoveryScenario
 from simstudy.numerics.arrays import Floats, Integers, Stack
+from simstudy.numerics.binomial import binomial
 from simstudy.numerics.compile import kernel
 from simstudy.numerics.streams import LANES, Streams, count_under, fill_bits, fill_uniforms
 
@@ -30,8 +31,14 @@ class Sums(NamedTuple):
     at_risk: Floats
 
 
-def generate(scenario: RecoveryScenario, streams: Streams) -> Draws[RecoveryBlock]:
-    """True rates are averages over the birds alive at the start of each year."""
+def generate(
+    scenario: RecoveryScenario, streams: Streams, whole: bool = False
+) -> Draws[RecoveryBlock]:
+    """True rates are averages over the birds alive at the start of each year.
+
+    If `whole`, birds that come in a few kinds are drawn a kind at a time. That gives other data sets
+    from the same law, and hardly slows as cohorts grow.
+    """
     datasets, span, groups = len(streams), scenario.span, scenario.all_groups
     recovered = np.zeros((len(groups), scenario.years, span, datasets), np.int32)
     sums, totals = np.zeros((3, datasets, len(groups), span, span)), np.zeros((datasets, 4, span))
@@ -44,7 +51,8 @@ def generate(scenario: RecoveryScenario, streams: Streams) -> Draws[RecoveryBloc
             for some, effects, lengths in part.law.runs(sets, streams):
                 rates = (part.by_year, part.early, part.slope, odds[group], *marking)
                 place = (some.start or 0, group, recovered, sums, totals)
-                follow(effects, lengths, sets, sizes, *rates, streams[some], *place)
+                kinds = whole and part.law.beta is None
+                follow(effects, lengths, sets, sizes, kinds, *rates, streams[some], *place)
     with np.errstate(invalid="ignore"):
         survival, recovery, survived = (totals[:, :AT_RISK] / totals[:, AT_RISK:]).transpose(
             1, 2, 0
@@ -106,6 +114,7 @@ def follow(
     lengths: Integers,
     banded: Integers,
     sizes: Integers,
+    whole: bool,
     by_year: Floats,
     early: Floats,
     slope: float,
@@ -122,16 +131,18 @@ def follow(
     """Add to one group's recoveries and `Sums` for the data set of each stream, and to the `totals`
     of all birds, which are [data set, kind of sum, year].
 
-    One uniform decides a bird's year: it survives, or else is recovered, or else is lost. A bird stands
-    for a set, of its cohort's size. `by_year` has the time effects, recovery rates and lengths of the
-    years. `early` has the survival and recovery that take their place in the first years from banding,
-    or NaN where none does. `band_kept` is by years since banding: a bird is recovered only once, so when
-    it lost its band need not be drawn. The sums leave out what bands and banding do.
+    One uniform decides a bird's year: it survives, or else is recovered, or else is lost. If `whole`, two
+    decide that of all birds of one effect.
+
+    A bird stands for a set, of its cohort's size. `by_year` has the time effects, recovery rates and
+    lengths of the years. `early` has the survival and recovery that take their place in the first years
+    from banding, or NaN where none does. `band_kept` is by years since banding: a bird is recovered only
+    once, so when it lost its band need not be drawn. The sums leave out what bands and banding do.
     """
     time_effect, recovery, length = by_year[0], by_year[1], by_year[2]
     years, largest = len(recovery), 0
     for birds in banded:
-        largest = max(largest, birds)
+        largest = max(largest, 2 * len(lengths) if whole else birds)
     alive, fates = np.empty(len(lengths), np.int64), np.empty(largest + LANES)
     state = np.empty(4 * LANES, np.uint64)
     for stream in range(len(streams)):
@@ -153,8 +164,8 @@ def follow(
                 survival_odds = own_odds[departures.SURVIVAL, year]
                 unharmed, kept = marking_effect if year == cohort else 1.0, band_kept[age]
                 alike, size = last - first == 1, sizes[cohort]
-                if not alike:
-                    fill_uniforms(fates, birds, state)
+                if whole or not alike:
+                    fill_uniforms(fates, 2 * (last - first) if whole else birds, state)
                 at_risk, surviving, recovering = birds, 0.0, 0.0
                 bird = birds = found = 0
                 for run in range(first, last):
@@ -172,7 +183,13 @@ def follow(
                     recovering += alive[run] * chance
                     survival, chance = survival * unharmed, chance * kept
                     survivors = seen = 0
-                    if alike:
+                    if whole:
+                        place = 2 * (run - first)
+                        seen = binomial(alive[run], chance, fates[place])
+                        rest = survival / (1 - chance) if survival else 0.0
+                        survivors = binomial(alive[run] - seen, rest, fates[place + 1])
+                        seen += survivors
+                    elif alike:
                         survivors, seen = count_under(at_risk, survival, survival + chance, state)
                     else:
                         for at in range(np.uint64(bird), np.uint64(bird + alive[run])):
