@@ -19,11 +19,13 @@ SETS = {
     "Table 6": PAPER / "table6.yaml",
     "Hostile": HERE / "hostile.yaml",
     "Direct recovery": HERE / "direct.yaml",
+    "Random years": HERE / "random-years.yaml",
 }
 CLASSIC = ["brownie", "lee-huang-ou"]
 MODELS = ["m2", "m0"]
-ESTIMATORS = [*CLASSIC, "rule", "frailty", *MODELS]
-COLOURS = ["#0072b2", "#e69f00", "#999999", "#009e73", "#cc79a7"]
+SHRUNK = "random(m1)"
+ESTIMATORS = [*CLASSIC, "rule", "frailty", SHRUNK, *MODELS]
+COLOURS = ["#0072b2", "#e69f00", "#999999", "#009e73", "#d55e00", "#cc79a7"]
 HETEROGENEITY = "heterogeneity, by frailty"
 RUN = {"replicates": 2000, "bootstrap": 1000, "seed": 2}  # frailty was tuned on another seed
 
@@ -32,7 +34,7 @@ def replicates(path: Path) -> pd.DataFrame:
     """With the p of frailty's test beside each row. Confounded estimates are left out."""
     config = yaml.safe_load(path.read_text()) | {"table": None, "published": None}
     config |= {
-        "estimators": [*CLASSIC, "frailty", *MODELS],
+        "estimators": [*CLASSIC, "frailty", SHRUNK, *MODELS],
         "no_bootstrap": MODELS,
         "tests": [HETEROGENEITY],
     }
@@ -73,6 +75,7 @@ def scores(rows: pd.DataFrame) -> dict[str, float]:
         found[f"coverage {name}"] = 100 * covered.mean()
         found[f"failed {name}"] = 100 * (1 - len(fitted) / len(own[name]))
     found["ratio"] = found["rmse frailty"] / min(found[f"rmse {name}"] for name in CLASSIC)
+    found["over shrunk"] = found["rmse frailty"] / found[f"rmse {SHRUNK}"]
     found["worst year"] = (by_year["frailty"] / np.minimum(*map(by_year.get, CLASSIC))).max()
     return found
 
@@ -85,13 +88,14 @@ def tables(scored: pd.DataFrame) -> str:
 
         columns = [f"{what} {name}" for what in ("RMSE", "Cover") for name in ESTIMATORS]
         lines = [
-            [heading, "Ratio", "Worst year", "Finds", *columns],
-            ["---", *["---:"] * (3 + len(columns))],
+            [heading, "Ratio", "Over shrunk", "Worst year", "Finds", *columns],
+            ["---", *["---:"] * (4 + len(columns))],
         ]
         for key, own in groups:
             cells = [
                 str(key),
                 span(own["ratio"], 2),
+                span(own["over shrunk"], 2),
                 f"{own['worst year'].max():.2f}",
                 span(own["finds heterogeneity"], 0),
             ]
@@ -107,6 +111,7 @@ def tables(scored: pd.DataFrame) -> str:
         "of 95% intervals that held the truth. A set's RMSE is the mean over its trials. Finds is the",
         "percentage in which `frailty`'s test finds heterogeneity at 5%. `m2`'s one survival is scored",
         "against each year's truth, and `m0` without its last year, which it cannot estimate.",
+        f"Over shrunk is the RMSE of `frailty` over that of `{SHRUNK}`.",
         "",
         *table("By set", "Set", scored.groupby("set", sort=False)),
     ]
@@ -118,7 +123,7 @@ def tables(scored: pd.DataFrame) -> str:
 def draw(scored: pd.DataFrame) -> None:
     plt.rcParams.update({"svg.hashsalt": "", "axes.spines.top": False, "axes.spines.right": False})
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-    for name, colour, marker in zip(ESTIMATORS[:-1], COLOURS, "osx^v", strict=True):
+    for name, colour, marker in zip(ESTIMATORS[:-1], COLOURS, "osx^Dv", strict=True):
         style = {"s": 16, "color": colour, "marker": marker, "alpha": 0.8}
         label = "the paper's rule" if name == "rule" else name
         left.scatter(scored["cv"], scored[f"rmse {name}"], label=label, **style)
@@ -128,7 +133,7 @@ def draw(scored: pd.DataFrame) -> None:
     right.set(ylabel="Coverage of 95% intervals (%)")
     for panel in (left, right):
         panel.set_xlabel("CV of survival among birds")
-    figure.legend(loc="outside upper center", ncols=5, frameon=False)
+    figure.legend(loc="outside upper center", ncols=6, frameon=False)
     figure.savefig(HERE / "comparison.svg", metadata={"Date": None, "Creator": None})
 
 
