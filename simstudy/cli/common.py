@@ -1,8 +1,9 @@
 """Arguments that several commands take, and printing."""
 
+import inspect
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,3 +51,27 @@ def shown_if_failed(show_result: Callable[[Any], None]) -> Iterator[None]:
     except FailedEstimatesError as error:
         show_result(error.result)
         raise
+
+
+def with_flags(
+    flags: Mapping[str, tuple[Any, str, str]],
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """For a command whose last parameter is **keywords. Each flag has a type, a placeholder and help."""
+
+    def option(name: str, kind: Any, shown: str, text: str) -> inspect.Parameter:
+        info = (
+            Option(f"--{name.replace('_', '-')}", help=text) if kind is bool else flag(shown, text)
+        )
+        annotation = Annotated[kind | None, info]
+        return inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+        )
+
+    def extend(command: Callable[..., None]) -> Callable[..., None]:
+        *own, _ = inspect.signature(command).parameters.values()
+        parameters = [*own, *(option(name, *rest) for name, rest in flags.items())]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        return command
+
+    return extend

@@ -8,8 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import simstudy
-from simstudy.cli.common import Jobs, Plugins, emit, flag, show
-from simstudy.core.errors import InputError
+from simstudy.cli.common import Jobs, Plugins, emit, flag, show, with_flags
 
 
 class Format(StrEnum):
@@ -17,6 +16,37 @@ class Format(StrEnum):
     JSON = "json"
 
 
+FLAGS: dict[str, tuple[Any, str, str]] = {
+    "years": (int, "N", "Years of banding. Leave it out to search for them."),
+    "banded": (int, "N", "Birds a year. Leave it out to search for them."),
+    "survival": (str, "S", "Annual survival, such as 0.6."),
+    "recovery": (str, "F", "Annual recovery rate, such as 0.07."),
+    "capture": (str, "P", "The chance of a live recapture, such as 0.4."),
+    "year_sd": (str, "SD", "Of logit survival between years, or the word pilot."),
+    "pilot": (str, "FILE", "Take the rates from this data."),
+    "model": (str, "NAME", "The pilot's, if it is not of recoveries."),
+    "cv": (str, "CV", "The CV wanted for survival, such as 0.05."),
+    "of": (str, "WHAT", "mean, each, a year or a contrast.  [default: mean]"),
+    "reporting": (str, "RATE,SE", "A reporting rate; the target is then the harvest rate."),
+    "power": (str, "P", "The power wanted, such as 0.8, to detect one of the next four."),
+    "change": (str, "D", "A change in survival, with --from-year."),
+    "trend": (str, "D", "A change in survival each year, such as -0.01."),
+    "slope": (str, "B", "A covariate's effect on logit survival, for one SD."),
+    "difference": (str, "D", "In survival, between two groups."),
+    "from_year": (int, "N", "The first year of a change."),
+    "detect": (str, "KIND", "With --banded, find the smallest trend, slope or difference."),
+    "two_sided": (bool, "", "Test in both directions."),
+    "alpha": (str, "A", "The test's level.  [default: 0.05]"),
+    "assurance": (str, "P", "The chance wanted of meeting the target, given a pilot's error."),
+    "budget": (str, "SUM", "Find the best plan that this buys."),
+    "bird_cost": (str, "SUM", "The cost of a bird."),
+    "year_cost": (str, "SUM", "The cost of a year."),
+    "replicates": (int, "N", "The most simulated studies for a plan.  [default: enough]"),
+    "seed": (int, "S", "The seed."),
+}
+
+
+@with_flags(FLAGS)
 def design(
     file: Annotated[
         Path | None, Argument(help="A design file. The flags below can stand in for one.")
@@ -25,62 +55,23 @@ def design(
         Path | None, flag("DIR", "Folder for the report.  [default: results/NAME]")
     ] = None,
     form: Annotated[Format, Option("--format", help="How to print.")] = Format.TABLE,
-    years: Annotated[int | None, flag("N", "Years of banding.")] = None,
-    survival: Annotated[str | None, flag("S", "Annual survival, such as 0.6.")] = None,
-    recovery: Annotated[str | None, flag("F", "Annual recovery rate, such as 0.07.")] = None,
-    cv: Annotated[str | None, flag("CV", "The CV wanted for survival, such as 0.05.")] = None,
-    of: Annotated[str | None, flag("WHAT", "mean, each, or a year.  [default: mean]")] = None,
-    pilot: Annotated[str | None, flag("FILE", "Take survival and recovery from this data.")] = None,
     estimator: Annotated[
-        str | None, flag("NAME", "[default: brownie]", "--estimator", "-e")
+        str | None, flag("NAME", "By default one with survival by year.", "--estimator", "-e")
     ] = None,
-    replicates: Annotated[int | None, flag("N", "Simulated studies.  [default: 5000]")] = None,
-    seed: Annotated[int | None, flag("S", "The seed.")] = None,
     jobs: Jobs = None,
     plugin: Plugins = None,
+    **keywords: Any,
 ) -> None:
-    """Find how many birds, years or passes a new study needs."""
+    """Find how many birds, years or passes a new study needs, or what a plan will give."""
     from simstudy.files.output import json_text
     from simstudy.reporting.figures.painter import early_painter
 
-    flags = {
-        "years": years,
-        "survival": survival,
-        "recovery": recovery,
-        "cv": cv,
-        "of": of,
-        "pilot": pilot,
-        "estimator": estimator,
-        "replicates": replicates,
-        "seed": seed,
-    }
-    given = {name: value for name, value in flags.items() if value is not None}
-    if file and given:
-        raise InputError(f"--{next(iter(given))}: cannot go with a design file. Set it in {file}.")
-    config = file or _from_flags(given)
     with early_painter():
-        found = simstudy.design(config, out, jobs=jobs, plugins=plugin or ())
+        found = simstudy.design(
+            file, out, jobs=jobs, plugins=plugin or (), estimator=estimator, **keywords
+        )
     if form is Format.JSON:
         emit(json_text(found.answer))
     else:
         show(found._blocks)
     logging.getLogger("simstudy").info("The report is %s.", found.folder / "report.html")
-
-
-def _from_flags(given: dict[str, Any]) -> dict[str, Any]:
-    needed = ("years", "cv") if "pilot" in given else ("years", "survival", "recovery", "cv")
-    if missing := [f"--{name}" for name in needed if name not in given]:
-        raise InputError(
-            f"Give a design file, or add {', '.join(missing)}. For example: simstudy design --years 5 "
-            "--survival 0.6 --recovery 0.07 --cv 0.05"
-        )
-
-    def part(*names: str) -> dict[str, Any]:
-        return {name: given[name] for name in names if name in given}
-
-    return {
-        "model": "recovery",
-        "scenario": part("years", "survival", "recovery"),
-        "target": part("cv", "of"),
-        **part("pilot", "estimator", "replicates", "seed"),
-    }

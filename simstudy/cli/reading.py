@@ -1,6 +1,5 @@
 """The `read` command, and the flags for reading data that `fit` shares."""
 
-import inspect
 from collections.abc import Callable
 from enum import StrEnum
 from functools import wraps
@@ -10,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import simstudy
-from simstudy.cli.common import Model, emit, flag, show
+from simstudy.cli.common import Model, emit, flag, show, with_flags
 from simstudy.core.errors import InputError, quoted
 
 
@@ -64,19 +63,7 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
             given[name] = given[name].split(",") if given[name] else None
         command(**given)
 
-    *own, _ = inspect.signature(command).parameters.values()
-    kind = inspect.Parameter.KEYWORD_ONLY
-    added = [
-        inspect.Parameter(
-            name, kind, default=None, annotation=Annotated[value | None, flag(shown, text)]
-        )
-        for name, (value, shown, text) in FLAGS.items()
-    ]
-    extended.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    extended.__annotations__ = {
-        parameter.name: parameter.annotation for parameter in [*own, *added]
-    }
-    return extended
+    return with_flags(FLAGS)(extended)
 
 
 @with_reading_flags

@@ -1,6 +1,6 @@
 """A figure as plain numbers and text, for code that should not know how to draw."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -24,3 +24,19 @@ class Chart:
     series: Sequence[Series]
     logarithmic: bool = False
     """Of the x axis."""
+
+
+@dataclass(frozen=True)
+class Plans:
+    """Each point is a metric's value, and then its place on each x axis."""
+
+    title: str
+    caption: str
+    y_label: str
+    x_labels: Sequence[str]
+    lines: Mapping[str, Sequence[Sequence[float]]]
+    chosen: Sequence[float]
+    target: float | None
+    budget: float | None
+    shares: bool
+    """Whether the metric is one."""

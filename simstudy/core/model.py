@@ -115,6 +115,8 @@ class Model:
     description: str
     occasion: str
     """What `index` counts, such as "year"."""
+    source: str
+    """The publication that sets it out."""
     simulating: Simulating
     estimating: Estimating
     resampling: Resampling

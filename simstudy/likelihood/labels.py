@@ -132,6 +132,11 @@ def parse_label(text: str, forms: Sequence[Sequence[str]]) -> Label:
     return Label(compact, formulas)
 
 
+def formulas_in(text: str) -> list[tuple[str, Formula]]:
+    """Of a label's own text, which is known to be sound."""
+    return [(name, _formula(inner)) for name, inner in PART.findall(text)]
+
+
 def needed(effects: Iterable[Effect]) -> Effects:
     """In order, without those that another holds."""
     every = _in_order(effects)

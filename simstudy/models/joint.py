@@ -98,6 +98,7 @@ JOINT = replace(
     RECAPTURE,
     name="joint",
     description="Marked animals caught again alive, or reported dead",
+    source="Burnham 1993",
     simulating=replace(
         RECAPTURE.simulating, scenario=scenario.JointScenario, starter=starters.JOINT
     ),
@@ -125,5 +126,5 @@ JOINT = replace(
         means=RECOVERY.advice.means,
         hunted=True,
     ),
-    planning=make_planning("S", "S(y*t)p(.)r(.)F(.)", "S(y)p(.)f(y)F(y)"),
+    planning=make_planning("S", "S({survival})p(.)r(.)F(.)", "S(y)p(.)f(y)F(y)"),
 )

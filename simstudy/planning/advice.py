@@ -1,169 +1,166 @@
 """From a brief to a plan, with what it costs and how sure it is."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+
+import numpy as np
 
 from simstudy.core.errors import InputError
-from simstudy.core.planning import Plan
-from simstudy.core.schema import BadKey
-from simstudy.inference.method import Method
-from simstudy.planning.brief import Brief
-from simstudy.planning.evaluation import Outcome, Simulator
-from simstudy.planning.search import ROUGH, Search
+from simstudy.core.planning import Lever, Plan
+from simstudy.planning import curves, options
+from simstudy.planning.assurance import shortfall_changes
+from simstudy.planning.brief import EFFECT, Brief
+from simstudy.planning.evaluation import Simulator
+from simstudy.planning.options import Choice, Option
+from simstudy.planning.outcome import Outcome
+from simstudy.planning.search import Need, Precision, Search
+from simstudy.planning.variants import Variant, other_estimators, without_effect, worse_variants
 from simstudy.simulation.workers import Workers
 
-COMPARING = 1000  # replicates, for answers that are only compared
-CURVE = (0.25, 0.5, 0.7, 1.5, 2, 4)
-
-
-class Option(NamedTuple):
-    """What one duration needs, and the most that the budget buys with it."""
-
-    needed: Plan | None
-    affordable: Outcome | None
-
-
-class Variant(NamedTuple):
-    """Another scenario or estimator: how the plan does under it, and what it would need."""
-
-    name: str
-    outcome: Outcome
-    needed: float | None
+SIZE_REPLICATES = 5000
+EFFECT_LEVER = Lever("times the effect", 1e-3, 1e3, 1, whole=False)
+NO_FORMULA = (
+    "assurance: there is no formula for this target, with which to carry the pilot's error."
+)
 
 
 @dataclass(frozen=True)
 class Advice:
     brief: Brief
-    reachable: bool
-    outcome: Outcome
-    """Of the chosen plan on fresh replicates or, if there is none, of the best one tried."""
+    choice: Choice
+    """Among the plans that meet the target or, if it has no level, that the budget buys."""
     analytic: float | None
     size: Outcome | None
     """Of the same plan when there is no change to detect."""
-    within_budget: Outcome | None
-    options: list[Option]
+    affordable: Choice | None
+    chance: float | None
+    """That the plan meets the target, given the pilot's sampling error."""
+    detectable: float | None
+    """The smallest effect that a given plan detects with the target's power."""
     curve: list[Outcome]
-    worse: list[Variant]
-    others: list[Variant]
+    lines: dict[int, list[Outcome]]
+
+    @cached_property
+    def worse(self) -> list[Variant]:
+        """Simulated when first asked for, so that a report can draw its figures meanwhile."""
+        search, need = self.choice.best[:2]
+        return list(worse_variants(search, need.outcome, self.searched)) if need.value else []
+
+    @cached_property
+    def others(self) -> list[Variant]:
+        search, need = self.choice.best[:2]
+        return [] if need.value else list(other_estimators(search, need.outcome.plan))
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.choice.best.need.outcome
+
+    @property
+    def searched(self) -> bool:
+        """Whether the plan is the smallest for a target, and not given or bought."""
+        return self.brief.given is None and self.brief.target.level is not None
+
+    @property
+    def reachable(self) -> bool:
+        if self.searched:
+            return self.choice.best.need.value is not None
+        return self.outcome.meets if self.brief.target.level else self.outcome.reliable
 
     @property
     def floor(self) -> float | None:
-        """The best that can be had: for an RMSE that bias dominates, the bias."""
-        if self.reachable:
+        """The best that can be had: what bias or the years leave, if they are the limit."""
+        if self.reachable or not self.searched:
             return None
+        if self.blocked_by_years:
+            return self.outcome.between_years
         return abs(self.outcome.bias) if self.blocked_by_bias else self.outcome.value
 
     @property
     def blocked_by_bias(self) -> bool:
         target = self.brief.target
         return (
-            not self.reachable
-            and target.metric == "rmse"
-            and abs(self.outcome.bias) >= target.level
+            not self.reachable and target.metric == "rmse" and abs(self.outcome.bias) >= target.aim
         )
+
+    @property
+    def blocked_by_years(self) -> bool:
+        return not self.reachable and self.outcome.between_years >= 0.95 * self.brief.target.aim
 
 
 def advise(brief: Brief, jobs: int | None = None) -> Advice:
-    simulate = Simulator(Workers(jobs))
-    searches = [
-        search
-        for fixed in _durations(brief)
-        if (search := Search(simulate, brief, fixed)).largest()
-    ]
-    if not searches:
-        raise InputError("range: no plan within it makes a possible study. Widen it.")
-    options = [_option(search, compare=len(searches) > 1) for search in searches]
-    costs = [brief.cost(option.needed) or 0 if option.needed else math.inf for option in options]
-    search = searches[min(range(len(costs)), key=lambda at: (costs[at], -at))]
-    outcome, reachable = search.confirmed()
-    assert outcome
-    if not reachable:  # the best of several noisy runs flatters itself
-        outcome = simulate(brief, outcome.plan, brief.config.replicates)
-    replicates, plan = brief.config.replicates, outcome.plan
-    affordable = [option.affordable for option in options if option.affordable]
-    best = min(affordable, key=lambda each: (not each.reliable, each.shortfall), default=None)
+    simulate, budget = Simulator(Workers(jobs)), brief.config.budget
+    searched, detectable, affordable = brief.given is None and bool(brief.target.level), None, None
+    if brief.given is not None:
+        choice, detectable = _evaluated(simulate, brief, brief.given)
+    else:
+        affordable = options.choose(options.searches(simulate, brief), budget) if budget else None
+        found = _cheapest(simulate, brief) if searched else affordable
+        if found is None:
+            raise InputError("budget: is too small for any plan within the range. Raise it.")
+        choice = found
+    search, need = choice.best[:2]
+    brief, outcome = search.brief, need.outcome
+    met = need.value is not None
+    changes = (
+        shortfall_changes(brief, outcome.plan, outcome.shrinking) if brief.target.level else None
+    )
+    plain = outcome.shortfall - brief.margin
     return Advice(
         brief,
-        reachable,
-        outcome,
-        search.by_formula(),
-        simulate(brief.unchanged(), plan, replicates) if brief.target.metric == "power" else None,
-        best and simulate(brief, best.plan, replicates),
-        options,
-        _curve(search, outcome),
-        list(_worse(search, plan)) if reachable else [],
-        [] if reachable else list(_others(search, plan)),
+        choice,
+        search.by_formula() if searched else None,
+        without_effect(search, brief, outcome.plan, SIZE_REPLICATES),
+        affordable,
+        None if changes is None or not met else float(np.mean(plain + changes <= 0)),
+        detectable,
+        curves.along_lever(search, outcome),
+        curves.over_birds_and_years(search, outcome),
     )
 
 
-def _durations(brief: Brief) -> list[Plan]:
-    for name, lever in list(brief.levers.items())[1:]:
-        return [{name: value} for value in range(int(lever.lowest), int(lever.highest) + 1)]
-    return [{}]
+def _cheapest(simulate: Simulator, brief: Brief) -> Choice | None:
+    """With assurance, the plans are compared at one margin, and the best then gets its own."""
+    if brief.config.assurance:
+        rows = options.searches(simulate, brief)
+        row = rows[len(rows) // 2]
+        middle = row[len(row) // 2]
+        value = middle.guess() or middle.lever.start or middle.lever.highest
+        brief = _assured(brief, middle.plan(value), 1.0)
+    choice = options.choose(options.searches(simulate, brief), None)
+    if not (choice and brief.config.assurance and choice.best.need.value):
+        return choice
+    search, (outcome, *_) = choice.best[:2]
+    search = replace(search, brief=_assured(brief, outcome.plan, outcome.shrinking))
+    return choice.replacing(options.option(search, None, Precision.of(brief)) or choice.best)
 
 
-def _option(search: Search, compare: bool) -> Option:
-    brief, budget = search.brief, search.brief.config.budget
-    replicates = min(COMPARING, brief.config.replicates)
-    needed = search.rough(replicates)[1] if compare else None
-    most = search.largest(lambda plan: (brief.cost(plan) or 0) <= budget) if budget else None
-    affordable = search.simulate(brief, search.plan(most), 2 * replicates) if most else None
-    return Option(search.plan(needed) if needed else None, affordable)
+def _assured(brief: Brief, plan: Plan, shrinking: float) -> Brief:
+    if (changes := shortfall_changes(brief, plan, shrinking)) is None:
+        raise InputError(NO_FORMULA)
+    return replace(brief, margin=float(np.quantile(changes, brief.config.assurance or 0.5)))
 
 
-def _curve(search: Search, chosen: Outcome) -> list[Outcome]:
-    """The longest run at each value tried, with more values on both sides of the plan."""
-    brief, value = search.brief, chosen.plan[search.brief.lever]
-    stepped = search.lever.start is None
-    for near in (value + 1, value + 2) if stepped else (value * factor for factor in CURVE):
-        plan = search.plan(near)
-        if brief.allows(plan) and (search.lever.whole or near < 1.6 * value):
-            search.simulate(brief, plan, min(ROUGH, brief.config.replicates))
-    runs = [
-        run
-        for own, run in search.simulate.history
-        if own is brief and search.fixed.items() <= run.plan.items()
-    ]
-    by_value = {
-        run.plan[brief.lever]: run
-        for run in [*sorted(runs, key=lambda run: run.replicates), chosen]
-    }
-    return [by_value[value] for value in sorted(by_value)]
-
-
-def _variant(name: str, search: Search, brief: Brief, plan: Plan) -> Variant:
-    replicates, search = min(COMPARING, brief.config.replicates), replace(search, brief=brief)
-    outcome = search.simulate(brief, plan, replicates)
-    return Variant(name, outcome, search.nearby(outcome) or search.rough(replicates)[1])
-
-
-def _worse(search: Search, plan: Plan) -> Iterator[Variant]:
-    for name, settings in search.brief.planning.worse(search.brief.settings):
-        if (brief := replace(search.brief, settings=settings)).allows(plan):
-            yield _variant(name, search, brief, plan)
-
-
-def _others(search: Search, plan: Plan) -> Iterator[Variant]:
-    """The model's other estimators of the same quantity."""
-    brief = search.brief
-    draws = brief.probe(plan)
-    for estimator in brief.model.estimating.estimators:
-        found = Method(brief.model, estimator).given(draws).fit_block(draws.block)[0]
-        own = [at for at, p in enumerate(found.parameters) if p.name == brief.parameter]
-        comparable = all(found.parameters[at].label is None for at in own) and any(
-            found.estimate[own] >= 0
+def _evaluated(simulate: Simulator, brief: Brief, plan: Plan) -> tuple[Choice, float | None]:
+    """With the smallest effect that it detects. If the target gives no size, that one is evaluated."""
+    precision, detectable, outcome = Precision.of(brief), None, None
+    if brief.target.metric == "power" and brief.effect:
+        scaling = Search(simulate, replace(brief, levers={EFFECT: EFFECT_LEVER}), plan)
+        need = scaling.needed(precision)
+        detectable = need.value and need.value * brief.effect.size
+        if not brief.target.sized:
+            size = need.outcome.plan[EFFECT] * brief.effect.size
+            brief = replace(brief, effect=brief.effect._replace(size=size))
+            outcome = replace(need.outcome, plan=plan)
+    levers = {name: own._replace(lowest=1, highest=1e7) for name, own in brief.levers.items()}
+    brief = replace(brief, levers=levers)
+    search = Search(
+        simulate, brief, {name: own for name, own in plan.items() if name != brief.lever}
+    )
+    outcome = outcome or search.measured(plan, precision)
+    if brief.target.metric == "power" and not brief.effect and math.isfinite(outcome.shortfall):
+        detectable = (
+            outcome.truth * math.exp(outcome.shortfall) if 0.1 < outcome.value < 0.999 else None
         )
-        if estimator.name != brief.estimator.name and comparable:
-            try:
-                other = brief.with_estimator(estimator, plan)
-            except (InputError, BadKey):
-                continue
-            outcome = search.simulate(other, plan, min(ROUGH, brief.config.replicates))
-            hopeful = outcome.reliable and outcome.shortfall < 2 * outcome.shortfall_error
-            yield Variant(
-                estimator.name,
-                outcome,
-                replace(search, brief=other).rough(ROUGH)[1] if hopeful else None,
-            )
+    option = Option(search, Need(outcome, plan[brief.lever]), 0.0, 0.0)
+    return Choice(option, [], []), detectable

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from simstudy.core.contracts import Draws, Estimator
 from simstudy.core.errors import InputError, suggestion
 from simstudy.core.estimates import CONFOUNDED, Estimates
 from simstudy.core.model import Model
-from simstudy.core.planning import Lever, Plan, Planning, Settings
+from simstudy.core.planning import Effect, Lever, Pilot, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, Scenario, to_number, validate
 from simstudy.inference.contrasts import Quantity
 from simstudy.inference.method import Method
@@ -20,6 +20,7 @@ from simstudy.planning.config import DesignConfig, Target
 from simstudy.simulation.loop import Work
 
 DEFAULT_RESAMPLES = 200
+EFFECT = "effect"  # in a plan, what multiplies the size of the effect
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,23 @@ class Brief:
     planning: Planning
     settings: Settings
     levers: Mapping[str, Lever]
-    """Those that vary. The first is searched; a second is tried value by value."""
+    """Those that vary, or that a given plan has. The first is searched, and others are tried by value."""
     estimator: Estimator[Any]
     quantity: Quantity | None
     """The mean or contrast that the target is of, if it is of one."""
     resamples: int = 0
     notes: tuple[str, ...] = ()
+    """On how a pilot was read."""
+    doubts: tuple[str, ...] = ()
+    """Whether the config asks what was meant."""
+    given: Plan | None = None
+    """The plan, if it is only to be evaluated."""
+    pilot: Pilot | None = None
+    effect: Effect | None = None
+    margin: float = 0.0
+    """Added to every shortfall, for the sake of assurance."""
+    usual_bias: float | None = None
+    """Relative to the truth. If given, a CV counts whatever bias there is beyond it."""
 
     @property
     def target(self) -> Target:
@@ -57,21 +69,38 @@ class Brief:
             )
         return Method(self.model, self.estimator, bootstrapped, only=self.parameter)
 
-    def work(self, plan: Plan, name: str, replicates: range) -> Work:
-        generate = partial(self.model.simulating.generate, self.scenario(plan))
-        return Work(name, generate, self.config.seed, replicates, (self.method,), self.resamples)
+    def work(self, plan: Plan, replicates: range) -> Work:
+        """All plans and scenarios have the same random numbers, so that they differ by little else."""
+        scenario = self.scenario(plan)
+        generate = self.planning.quick(scenario) or partial(
+            self.model.simulating.generate, scenario
+        )
+        return Work(
+            "design", generate, self.config.seed, replicates, (self.method,), self.resamples
+        )
 
-    def probe(self, plan: Plan) -> Draws[Any]:
-        """One data set under the plan, to see what estimators make of it."""
-        work = self.work(plan, "probe", range(1, 2))
+    def probe(self, plan: Plan, datasets: int = 1) -> Draws[Any]:
+        """Some data under the plan, to see what estimators make of them."""
+        work = self.work(plan, range(1, datasets + 1))
         return work.draw(work.replicates)
 
     def scenario(self, plan: Plan) -> Scenario:
+        key = tuple(plan.items())
+        if key not in self._scenarios:
+            self._scenarios[key] = self._scenario(plan)
+        return self._scenarios[key]
+
+    @cached_property
+    def _scenarios(self) -> dict[tuple[tuple[str, float], ...], Scenario]:
+        return {}
+
+    def _scenario(self, plan: Plan) -> Scenario:
         try:
-            return validate(
-                self.model.simulating.scenario,
-                self.planning.arrange(self.settings, plan, self._extras),
-            )
+            settings = self.planning.arrange(self.settings, plan, self._extras)
+            if self.effect and self.planning.detection:
+                effect = self.effect._replace(size=self.effect.size * plan.get(EFFECT, 1))
+                settings = self.planning.detection.applied(settings, effect)
+            return validate(self.model.simulating.scenario, settings)
         except BadKey as fault:
             raise BadKey(("scenario", *fault.path), str(fault)) from None
         except ValueError as error:
@@ -86,12 +115,17 @@ class Brief:
     def quantities(self, plan: Plan) -> Mapping[str, float]:
         return self.planning.quantities(self.scenario(plan), self._extras)
 
+    def classes(self, plan: Plan) -> Mapping[str, int]:
+        return self.planning.classes(self.scenario(plan), self._extras)
+
     def cost(self, plan: Plan) -> float | None:
+        """A young bird's price takes the place of a bird's."""
         if not self.config.cost:
             return None
-        return sum(
-            self.config.cost.get(name, 0) * amount for name, amount in self.quantities(plan).items()
-        )
+        prices = dict(self.config.cost)
+        if "young" in prices:
+            prices["young"] -= prices.get("bird", 0)
+        return sum(prices.get(name, 0) * amount for name, amount in self.quantities(plan).items())
 
     def positions(self, found: Estimates) -> list[int]:
         """Which of the estimates the target is about. With several, the worst counts."""
@@ -142,9 +176,12 @@ class Brief:
         )
 
     def unchanged(self) -> "Brief":
-        """With nothing to detect: the config's `no_change`, or else the tested rate evened out."""
-        if self.config.no_change is not None:
-            return replace(self, settings=self.settings | self.config.no_change)
+        """With nothing to detect: no effect, the config's `no_change`, or else the tested rate evened."""
+        if self.effect or self.config.no_change is not None:
+            effect = self.effect and self.effect._replace(size=0.0)
+            return replace(
+                self, settings=self.settings | (self.config.no_change or {}), effect=effect
+            )
         names = self.quantity.names if self.quantity else set()
         keys = [key for name in names for key in self.planning.drivers.get(name.split(":")[0], ())]
         settings = dict(self.settings)
@@ -168,4 +205,7 @@ class Brief:
         return {
             "ongoing": ongoing and dict(ongoing),
             "young_per_adult": self.config.young_per_adult,
+            "scenario": self.config.scenario
+            if "capture" in self.config.scenario
+            else self.settings,
         }

@@ -1,23 +1,27 @@
 """A design's config, checked in full and joined with its model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from simstudy.core.contracts import Reading
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.model import Model
-from simstudy.core.planning import Lever, Plan, Planning, Settings
-from simstudy.core.schema import BadKey, at, listed, to_number, validate
+from simstudy.core.planning import Effect, Lever, Pilot, Plan, Planning, Settings
+from simstudy.core.schema import BadKey, at, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.files.yaml import Document
 from simstudy.fitting.reading import Read
 from simstudy.inference.contrasts import Quantity, parse_quantity
 from simstudy.models import find_model
 from simstudy.planning.brief import Brief
-from simstudy.planning.config import DesignConfig, Ongoing, Target
+from simstudy.planning.config import ONE_METRIC, DesignConfig, Ongoing, Target
 from simstudy.plugins.loading import Plugin, Plugins, load_plugins
 from simstudy.study import shipped
+
+NONE = "none"
 
 
 def load_brief(document: Document, plugins: Plugin | Sequence[Plugin] = ()) -> Brief:
@@ -34,38 +38,110 @@ def _resolve(config: DesignConfig, folder: Path, continues: bool, own: Plugins) 
     with at("model"):
         model = find_model(config.model)
     model = own.added_to(model)
-    planning, settings, notes = model.planning, dict(config.scenario), []
+    planning, settings, notes, pilot = model.planning, dict(config.scenario), list[str](), None
     if config.pilot:
-        fitted, said = _pilot(model, config.pilot, folder)
-        earlier = fitted.pop("ongoing", None)
-        settings, notes = fitted | settings, said
-        if continues and earlier:
+        pilot, notes = _pilot(model, config.pilot, folder)
+        fitted = pilot.settings(pilot.found.estimate.tolist())
+        if (earlier := fitted.pop("ongoing", None)) and continues:
             config = config.model_copy(update={"ongoing": validate(Ongoing, earlier)})
+        settings = fitted | settings
     if continues and not config.ongoing:
         raise BadKey(
             ("ongoing",), "can be pilot only with a pilot file of marked animals. Add one."
         )
-    levers = _levers(config, planning)
-    settings = _with_change(settings, config.target, levers, planning)
+    if settings.get("year_sd") == "pilot":
+        if not (pilot and pilot.year_sd):
+            raise BadKey(
+                ("scenario", "year_sd"), "needs a pilot of at least 4 years. Give a number."
+            )
+        settings["year_sd"] = pilot.year_sd[0]
+    given = _given(config, planning, settings)
+    levers = _levers(config, planning) if given is None else {n: planning.levers[n] for n in given}
+    _check_target(config, given is not None, planning)
+    effect = config.target.effect
     with at("estimator"):
-        estimator = model.estimator(config.estimator or planning.estimator(settings))
+        estimator = model.estimator(
+            config.estimator or default_estimator(planning, settings, effect)
+        )
     with at("target", "of"):
-        quantity = _quantity(config.target, config.target.parameter or planning.parameter)
+        quantity = target_quantity(config.target, planning, estimator.name)
     brief = Brief(
-        config, model, planning, settings, levers, estimator, quantity, notes=tuple(notes)
+        config,
+        model,
+        planning,
+        settings,
+        levers,
+        estimator,
+        quantity,
+        notes=tuple(notes),
+        doubts=tuple(_doubts(config, planning, levers if given is None else {})),
+        given=given,
+        pilot=pilot,
+        effect=effect,
     )
-    plan = _roomy_plan(brief)
+    plan = given or _roomy_plan(brief)
     for name in config.cost.keys() - brief.quantities(plan).keys():
         raise BadKey(("cost", name), "unknown key. " + suggestion(name, brief.quantities(plan)))
-    if (config.budget or len(levers) > 1) and not any(config.cost.values()):
+    if (config.budget or (given is None and len(levers) > 1)) and not any(config.cost.values()):
         raise BadKey(
             ("cost",), "is missing. A budget, or a choice of two things, needs their costs."
         )
+    if "capture" in list(levers)[1:] and not config.cost.get("effort"):
+        raise BadKey(("cost",), "needs effort: what an occasion costs at the scenario's capture.")
     with at("target"):
         brief = brief.with_estimator(estimator, plan)
     if config.target.metric == "power":
         brief.unchanged().scenario(plan)
     return brief
+
+
+def _given(config: DesignConfig, planning: Planning, settings: Settings) -> Plan | None:
+    """The plan, if the design only evaluates it: with `vary: none`, or with nothing to aim at."""
+    aimless = config.target.level is None and not config.budget
+    if [name.lower() for name in config.vary] != [NONE] and (config.vary or not aimless):
+        return None
+    for key in ("range", "assurance"):
+        if getattr(config, key):
+            raise BadKey((key,), "has no effect on a plan that is given. Remove it, or give vary.")
+    with at("scenario"):
+        given = planning.given(settings)
+    if not given:
+        raise BadKey(("scenario",), "needs the plan to evaluate, such as years: 5 and banded: 500.")
+    return given
+
+
+def _check_target(config: DesignConfig, given: bool, planning: Planning) -> None:
+    target = config.target
+    if target.level is None and not (given or config.budget):
+        raise BadKey(("target",), f"{ONE_METRIC} Or give a budget, or vary: none.")
+    if target.effect and not planning.detection:
+        raise BadKey(("target", target.effect.kind), "is of survival, which this model lacks.")
+    if not target.sized and not (given and target.metric == "power"):
+        raise BadKey(
+            ("target",),
+            "needs the size of what is to be detected, such as change: -0.1. With vary: none, the "
+            "smallest that the plan can detect is found.",
+        )
+    if config.assurance and not (config.pilot and target.level):
+        raise BadKey(
+            ("assurance",), "needs a pilot, whose error it allows for, and a target's level."
+        )
+
+
+def _doubts(config: DesignConfig, planning: Planning, varied: Mapping[str, Lever]) -> Iterator[str]:
+    level, metric = config.target.level or 0, config.target.metric
+    of_rate = (config.target.parameter or planning.parameter) != "N"
+    if level >= 1 and (metric == "cv" or of_rate):
+        yield (
+            f"A {metric} of {level:g} is {level:.0%}, which asks for next to nothing. Did you mean "
+            f"{level / 100:g}?"
+        )
+    amount = next(iter(planning.levers))
+    if amount in varied and amount in config.scenario and not config.vary and varied[amount].start:
+        yield (
+            f"The scenario's {amount} is replaced, since that is what the search varies. To ask what it "
+            "gives, set vary: none."
+        )
 
 
 def _roomy_plan(brief: Brief) -> Plan:
@@ -90,7 +166,8 @@ def _levers(config: DesignConfig, planning: Planning) -> dict[str, Lever]:
                     (key,), f"{quoted(name)} is not varied here. " + suggestion(name, valid)
                 )
     levers = {}
-    for name in sorted(names, key=lambda name: planning.levers[name].start is None):
+    order = list(planning.levers)
+    for name in sorted(names, key=lambda n: (planning.levers[n].start is None, order.index(n))):
         lever = planning.levers[name]
         bounds = config.range.get(name, (lever.lowest, lever.highest))
         if (
@@ -101,47 +178,38 @@ def _levers(config: DesignConfig, planning: Planning) -> dict[str, Lever]:
             raise BadKey(
                 ("range", name), "needs the lowest and the highest value, such as [3, 10]."
             )
+        if lever.splits and name in config.range and not lever.relative:
+            lever = lever._replace(
+                splits=tuple(np.linspace(*bounds, len(lever.splits)).round(3).tolist())
+            )
         if name == "years" and name not in config.range and names[1:]:
             bounds = (lever.lowest, len(config.ongoing.banded if config.ongoing else ()) + 12)
         levers[name] = lever._replace(
             lowest=bounds[0], highest=min(bounds[1], 1e7 if lever.start else 200)
         )
-    if names[1:] and [lever.start is None for lever in levers.values()] != [False, True]:
-        raise BadKey(("vary",), "can pair an amount with a duration only, such as [banded, years].")
+    first, *others = levers.values()
+    amounts = [own for own in others if own.start is not None]
+    if others and (first.start is None or amounts[1:] or not all(own.splits for own in amounts)):
+        raise BadKey(
+            ("vary",),
+            "can add to an amount one other, a duration, or both, as in [banded, young, years].",
+        )
     return levers
 
 
-def _with_change(
-    settings: Settings, target: Target, levers: Mapping[str, Lever], planning: Planning
-) -> Settings:
-    """Survival changed by the target's amount, from its year on."""
-    if target.change is None or target.from_year is None:
-        return settings
-    try:
-        mean = planning.mean_survival(settings) if planning.mean_survival else 0.0
-        (effect,) = map(to_number, listed(settings.get("time_effect", 1)))
-        years = int(
-            to_number(settings.get("years", target.from_year + 1 if "years" in levers else None))
-        )
-        span = min(int(to_number(settings.get("recovery_years", years))), 1000)
-        after = effect + target.change / mean
-    except (ValueError, ZeroDivisionError):
-        raise BadKey(
-            ("target", "change"),
-            "needs a scenario with years and survival, and no time_effect by year.",
-        ) from None
-    by_year = [effect if year < target.from_year else after for year in range(1, span + 1)]
-    return settings | {"years": years, "time_effect": by_year}
+def default_estimator(planning: Planning, settings: Settings, effect: Effect | None) -> str:
+    if effect and planning.detection:
+        return planning.detection.estimator(settings, effect)
+    return planning.estimator(settings)
 
 
-def _quantity(target: Target, name: str) -> Quantity | None:
-    of = target.of
-    if of is None and target.change and target.from_year:
-        later, earlier = (
-            f"mean({name}[{target.from_year}..])",
-            f"mean({name}[1..{target.from_year - 1}])",
-        )
-        of = f"{later} {'>' if target.change > 0 else '<'} {earlier}"
+def target_quantity(target: Target, planning: Planning, estimator: str) -> Quantity | None:
+    of, name, detection = target.of, target.parameter or planning.parameter, planning.detection
+    if of is None and detection and (effect := target.effect):
+        side = "=" if target.sides == 2 else ">" if effect.size > 0 else "<"
+        of = f" {side} ".join(detection.contrast(effect, name, estimator))
+    if of is None and ":" in name:  # a coefficient has no mean
+        of = name
     if isinstance(of, tuple):
         of = " + ".join(
             f"{weight:f} * {name}[{year}]" for year, weight in enumerate(of, 1) if weight
@@ -151,7 +219,8 @@ def _quantity(target: Target, name: str) -> Quantity | None:
     quantity = None if of == "each" or str(of).isdecimal() else parse_quantity(str(of))
     if target.metric == "power" and (quantity is None or quantity.lone_mean):
         raise InputError(
-            "power needs a contrast, such as mean(S[1..3]) > mean(S[4..6]); or give change and from_year."
+            "power needs a contrast, such as mean(S[1..3]) > mean(S[4..6]); "
+            "or give a change, trend, slope or difference."
         )
     return quantity
 
@@ -176,7 +245,7 @@ def _pilot_reading(model: Model, pilot: Mapping[str, Any], folder: Path) -> Read
         raise BadKey(("pilot", *fault.path), str(fault)) from None
 
 
-def _pilot(model: Model, pilot: Mapping[str, Any], folder: Path) -> tuple[Settings, list[str]]:
+def _pilot(model: Model, pilot: Mapping[str, Any], folder: Path) -> tuple[Pilot, list[str]]:
     with at("pilot"):
         reading = _pilot_reading(model, pilot, folder)
         data, *others = reading.datasets.values()

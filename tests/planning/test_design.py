@@ -9,15 +9,12 @@ import simstudy
 from helpers import ROOT, Z, cli
 from simstudy.files.yaml import read_yaml
 from simstudy.planning.loading import load_brief
-from simstudy.reporting.design import report as design_report
 
 DUCKS = {"years": 5, "survival": 0.6, "recovery": 0.07}
 
 
 @pytest.fixture
-def design(tmp_path, monkeypatch):
-    monkeypatch.setattr(design_report, "paint", lambda orders: [])
-
+def design(tmp_path, no_figures):
     def answer(**changes):
         config = {
             "model": "recovery",

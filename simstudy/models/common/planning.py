@@ -1,24 +1,23 @@
 """How studies of marked animals are sized."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from simstudy.core import limits
-from simstudy.core.errors import InputError
-from simstudy.core.estimates import OK, Estimates
 from simstudy.core.groups import Group
 from simstudy.core.planning import Lever, Plan, Settings
-from simstudy.core.schema import BadKey, listed, to_number, validate
-from simstudy.models.common.effects import Effects
+from simstudy.core.schema import BadKey, listed, to_number
 from simstudy.numerics.arrays import Integers
 
+YOUNG_PER_ADULT = (0.125, 0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 8)
 MARKED_LEVERS = {
     "banded": Lever("birds a year", 5, 100_000, 500),
-    "young": Lever("young a year", 5, 100_000, 500),
+    "young": Lever("young a year", 5, 100_000, 500, splits=YOUNG_PER_ADULT, relative=True),
     "years": Lever("years", 3, 25),
 }
+CAPTURE = Lever("capture probability", 0.02, 0.95, 0.4, False, tuple(n / 10 for n in range(1, 10)))
 MARKED_DRIVERS = {
     **dict.fromkeys(("S", "Phi", "slope"), ("survival", "time_effect")),
     **dict.fromkeys(("f", "r", "h"), ("recovery", "reporting")),
@@ -26,7 +25,6 @@ MARKED_DRIVERS = {
     "F": ("fidelity",),
 }
 NOT_BY_YEAR = ("survival", "groups", "young", "subadult", "band_loss")
-EXTRA_CV = 0.3
 LARGE_COHORT = 10**9  # at which rounding expected counts loses nothing
 
 
@@ -45,6 +43,8 @@ def arrange_marked(settings: Settings, plan: Plan, design: Mapping[str, Any]) ->
             [*earlier, *[each] * (years - len(earlier))] if earlier and np.ndim(each) == 0 else each
         )
 
+    if "capture" in plan:
+        settings = settings | {"capture": plan["capture"]}
     adults = plan.get("banded", settings.get("banded"))
     settings = settings | {"banded": adults and cohorts(adults, "banded")}
     if isinstance(settings.get("young"), Mapping):
@@ -64,84 +64,29 @@ def age_factor(settings: Settings) -> str:
     return "y" if settings.get("young") else ""
 
 
+def marked_given(settings: Settings) -> Plan:
+    given = {key: settings.get(key) for key in ("banded", "years")}
+    return {key: int(to_number(own)) for key, own in given.items() if own and np.ndim(own) == 0}
+
+
 def marked_quantities(
-    cohorts: list[Any], years: int, design: Mapping[str, Any]
+    cohorts: Mapping[Group, Integers], years: int, design: Mapping[str, Any]
 ) -> dict[str, float]:
-    """Only what is still to be done costs anything."""
-    past = len((design.get("ongoing") or {}).get("banded", ()))
-    return {"bird": float(sum(own[past:].sum() for own in cohorts)), "year": years - past}
+    """Only what is still to be done costs anything. A young bird also counts as a bird."""
+    past = _past(design)
+    birds = {group: float(own[past:].sum()) for group, own in cohorts.items()}
+    young = [own for group, own in birds.items() if group.young]
+    return {"bird": sum(birds.values()), "year": years - past} | (
+        {"young": sum(young)} if young else {}
+    )
 
 
-def pilot_settings(
-    found: Estimates, groups: Sequence[Group], keys: Mapping[str, str], marked: Integers
-) -> Settings:
-    """A scenario from constant rates, with the numbers marked, by [group, year], as `ongoing`."""
-    young = np.array([group.young for group in groups])
-    if young.all():
-        raise InputError("has no adults. Give the rates in the scenario instead.")
-    young_names = {"young", *(group.name for group in groups if group.young)}
-    settings: Settings = {"years": marked.shape[1]}
-    for parameter, value, status in zip(
-        found.parameters, found.estimate, found.status, strict=True
-    ):
-        if np.isnan(value) or (status != OK and parameter.name != "F"):
-            raise InputError(
-                f"gives no sound estimate of {parameter.name} ({status}). Give the rates instead."
-            )
-        own = settings.setdefault("young", {}) if parameter.group in young_names else settings
-        own[keys[parameter.name]] = float(f"{value:.3g}")
-    cohorts = {
-        "banded": marked[~young].sum(axis=0).tolist(),
-        "young": marked[young].sum(axis=0).tolist(),
-    }
-    return settings | {"ongoing": cohorts}
+def marked_classes(cohorts: Mapping[Group, Integers], design: Mapping[str, Any]) -> dict[str, int]:
+    return {group.name or "": round(own[_past(design) :].mean()) for group, own in cohorts.items()}
 
 
-def mean_survival(settings: Settings) -> float:
-    return validate(Effects, settings.get("survival")).moment(1)
-
-
-def worse_marked(settings: Settings) -> Iterator[tuple[str, Settings]]:
-    yield "Survival 10% lower", scaled(settings, "time_effect", 0.9, default=1)
-    for key in ("recovery", "reporting", "capture"):
-        if key in settings:
-            yield f"{key.capitalize()} 20% lower", scaled(settings, key, 0.8)
-    law = validate(Effects, settings["survival"])
-    mean, cv = law.moment(1), law.cv + EXTRA_CV
-    if mean * (1 + cv) < 1 and cv < 1:
-        groups = {"groups": [mean * (1 - cv), mean * (1 + cv)]}
-        yield f"Birds differ: CV of survival {cv:.2g}", settings | {"survival": groups}
-
-
-def scaled(settings: Settings, key: str, factor: float, default: float | None = None) -> Settings:
-    """The scenario with a rate multiplied, also where a group or the young have their own."""
-
-    def times(value: Any) -> Any:
-        if isinstance(value, Mapping):  # a law
-            law = validate(Effects, value)
-            if law.beta is None:
-                return {**value, "groups": times(law.groups)}
-            mean = law.beta[0] / sum(law.beta) * factor
-            return {**value, "beta": [mean * sum(law.beta), (1 - mean) * sum(law.beta)]}
-        return (
-            [times(each) for each in value]
-            if isinstance(value, list | tuple)
-            else to_number(value) * factor
-        )
-
-    changed = dict(settings)
-    if (value := settings.get(key, default)) is not None:
-        changed[key] = times(value)
-    by_age = "survival" if key == "time_effect" else key
-    if settings.get("young"):
-        changed["young"] = scaled(settings["young"], by_age, factor)
-    if settings.get("subadult"):
-        changed["subadult"] = [scaled(own, by_age, factor) for own in listed(settings["subadult"])]
-    if settings.get("groups"):
-        changed["groups"] = {
-            name: scaled(own or {}, key, factor) for name, own in settings["groups"].items()
-        }
-    return changed
+def _past(design: Mapping[str, Any]) -> int:
+    return len((design.get("ongoing") or {}).get("banded", ()))
 
 
 def _with_years(settings: Settings, years: int) -> Settings:

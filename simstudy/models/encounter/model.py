@@ -24,6 +24,7 @@ RECAPTURE = Model(
     name="recapture",
     description="Marked animals caught again alive",
     occasion="year",
+    source="Lebreton et al. 1992",
     simulating=Simulating(scenario.RecaptureScenario, starters.RECAPTURE, generator.generate),
     estimating=Estimating(
         ESTIMATORS,
@@ -49,5 +50,5 @@ RECAPTURE = Model(
         data_tests=assumptions.assumption_tests,
         remarks=first_look.remarks,
     ),
-    planning=make_planning("Phi", "Phi(y*t)p(.)", "Phi(y)p(.)"),
+    planning=make_planning("Phi", "Phi({survival})p(.)", "Phi(y)p(.)"),
 )

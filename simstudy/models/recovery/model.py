@@ -15,6 +15,7 @@ RECOVERY = Model(
     name="recovery",
     description="Birds banded each year and later reported dead",
     occasion="year",
+    source="Brownie et al. 1985",
     simulating=Simulating(
         scenario.RecoveryScenario, scenario.STARTER, generator.generate, formulas=truth.FORMULAS
     ),

@@ -13,6 +13,7 @@ REMOVAL = Model(
     name="removal",
     description="A closed population fished down, pass by pass",
     occasion="pass",
+    source="Chao and Chang 1999",
     simulating=Simulating(scenario.RemovalScenario, scenario.STARTER, generator.generate),
     estimating=Estimating(ESTIMATORS, data.label, finish=intervals.finish, revision=1),
     resampling=Resampling(data.multinomials, data.rebuild, partial(world, MULTIPLICATIVE)),

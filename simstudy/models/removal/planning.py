@@ -1,15 +1,15 @@
 """Planning a removal study."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from simstudy.core.errors import InputError
 from simstudy.core.estimates import OK
-from simstudy.core.planning import Lever, Plan, Planning, Settings
+from simstudy.core.planning import Lever, Pilot, Plan, Planning, Settings, Worse
 from simstudy.core.schema import listed, to_number, validate
-from simstudy.models.common.planning import EXTRA_CV
+from simstudy.models.common.worse import EXTRA_CV
 from simstudy.models.removal.data import Removals
 from simstudy.models.removal.estimators import ESTIMATORS
 from simstudy.models.removal.scenario import Catchability, RemovalScenario
@@ -29,39 +29,38 @@ def arrange(settings: Settings, plan: Plan, _: Mapping[str, Any]) -> Settings:
     }
 
 
-def worse(settings: Settings) -> Iterator[tuple[str, Settings]]:
-    yield (
-        "Population half as large",
-        settings | {"population": max(int(to_number(settings["population"])) // 2, 1)},
-    )
+def given(settings: Settings) -> Plan:
+    return {"passes": len(arrange(settings, {}, {})["effort"])}
+
+
+def worse(settings: Settings, _: Pilot | None) -> Iterator[Worse]:
+    half = max(int(to_number(settings["population"])) // 2, 1)
+    yield Worse("Population half as large", settings | {"population": half})
     law = validate(Catchability, settings["catchability"])
-    if law.groups and settings.get("link") != "logistic":
-        groups, weights = np.array(law.groups), list(law.weights or [1] * len(law.groups))
-        lower = {"groups": (0.8 * groups).tolist(), "weights": weights}
-        yield "Catchability 20% lower", settings | {"catchability": lower}
-        split = {
-            "groups": [*groups * (1 - EXTRA_CV), *groups * (1 + EXTRA_CV)],
-            "weights": weights * 2,
-        }
-        yield (
-            f"Animals differ: catchability {EXTRA_CV:.0%} either way",
-            settings | {"catchability": split},
-        )
+    names = "Catchability 20% lower", f"Animals differ: catchability {EXTRA_CV:.0%} either way"
+    if not law.groups or settings.get("link") == "logistic":
+        yield from (Worse(name, None, "a gamma law or a logit is not scaled") for name in names)
+        return
+    groups, weights = np.array(law.groups), list(law.weights or [1] * len(law.groups))
+    lower = {"groups": (0.8 * groups).tolist(), "weights": weights}
+    yield Worse(names[0], settings | {"catchability": lower})
+    split = {"groups": [*groups * (1 - EXTRA_CV), *groups * (1 + EXTRA_CV)], "weights": weights * 2}
+    yield Worse(names[1], settings | {"catchability": split})
 
 
-def pilot(data: Removals) -> Settings:
-    found = ESTIMATORS[0].fit(data)
-    if found.status[0] != OK or data.unit is None:
+def pilot(data: Removals) -> Pilot:
+    found, unit, effort = ESTIMATORS[0].fit(data), data.unit, data.effort.tolist()
+    if found.status[0] != OK or unit is None:
         raise InputError(
             f"gives no sound estimate ({found.status[0]}), or has weights but no unit."
         )
-    size, chance = found.estimate
-    effort = data.effort.tolist()
-    return {
-        "population": round(size / data.unit),
-        "catchability": float(f"{chance / effort[0]:.3g}"),
-        "effort": effort,
-    }
+
+    def settings(values: Sequence[float]) -> Settings:
+        size, chance = values
+        catchability = float(f"{chance / effort[0]:.3g}")
+        return {"population": round(size / unit), "catchability": catchability, "effort": effort}
+
+    return Pilot(found, (("population",), ("catchability",)), settings)
 
 
 def ideal(scenario: RemovalScenario) -> tuple[Removals, float]:
@@ -87,6 +86,7 @@ PLANNING = Planning(
         settings.get("link", ""), "mle"
     ),
     arrange=arrange,
+    given=given,
     quantities=lambda scenario, _: {
         "pass": len(scenario.efforts),
         "effort": float(scenario.efforts.sum()),

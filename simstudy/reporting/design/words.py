@@ -1,167 +1,247 @@
-"""A design in plain sentences, to put in a proposal."""
+"""A design's answer and its doubts, in plain sentences."""
 
 import math
 from collections.abc import Iterator
 
-from simstudy.core.planning import Plan
-from simstudy.inference.contrasts import Reference
-from simstudy.planning.advice import Advice, Variant
-from simstudy.planning.brief import Brief
-from simstudy.reporting.formats.blocks import number
+from simstudy.planning.advice import Advice
+from simstudy.planning.options import Choice
+from simstudy.planning.variants import POOR_COVERAGE, Variant, rejects_too_often
+from simstudy.reporting.design.phrases import (
+    METRICS,
+    SPREAD,
+    amount,
+    effect_words,
+    goal_words,
+    lever_words,
+    metric_words,
+    plan_words,
+    rough,
+    shown,
+    subject_words,
+    whose_words,
+)
+from simstudy.reporting.glossary import parameter_words, series
 
-METRICS = {"cv": "CV", "rmse": "RMSE", "ci_width": "Interval width", "power": "Power"}
-NAMES = {
-    "S": "survival",
-    "Phi": "apparent survival",
-    "f": "recovery rate",
-    "r": "reporting rate",
-    "p": "capture rate",
-    "F": "fidelity",
-    "N": "population size",
-}
-POOR_COVERAGE = 0.9
-
-
-def amount(value: float) -> str:
-    return f"{value:,.10g}"
-
-
-def shown(value: float, brief: Brief) -> str:
-    """A value of the target's metric, with digits to suit the target."""
-    if brief.target.metric == "power":
-        return number(value, 1, percent=True)
-    return number(value, max(2 - math.floor(math.log10(brief.target.level)), 0))
+MOST_TIES = 4
 
 
-def sentences(advice: Advice) -> Iterator[str]:
-    yield " ".join(_reached(advice) if advice.reachable else _not_reached(advice))
+def headline(advice: Advice) -> str:
+    if not advice.searched:
+        return " ".join(_evaluated(advice))
+    return " ".join(_reached(advice) if advice.reachable else _not_reached(advice))
+
+
+def remarks(advice: Advice) -> Iterator[str]:
+    """What follows the answer."""
     brief, outcome = advice.brief, advice.outcome
     if brief.estimator.caveat:
         yield brief.estimator.caveat
-    if brief.settings.get("year_sd") and brief.target.metric == "cv":
-        yield (
-            "Years differ at random here, and the CV counts that: it is of an estimate of the long-run "
-            "rate, which needs years as well as birds. A target for the RMSE is about these years' own."
-        )
-    if advice.analytic is not None:
-        words = brief.levers[brief.lever].words
-        yield (
-            "The variance formula, which takes all animals to be alike, asks for "
-            f"{amount(advice.analytic)} {words}."
-        )
-    if advice.size:
-        still = f" Even then the true contrast is {advice.size.truth:.3f}, so set no_change." * (
-            abs(advice.size.truth) > 0.1 * abs(outcome.truth)
-        )
-        yield (
-            f"When there is no change, the test wrongly finds one in {advice.size.value:.1%} of studies "
-            f"(Monte Carlo SE {advice.size.mcse:.1%}); "
-            f"its nominal level is {brief.target.alpha:.1%}.{still}"
-        )
-    if advice.reachable and outcome.coverage < POOR_COVERAGE:
+    yield from _of_size(advice)
+    if advice.reachable and outcome.coverage < POOR_COVERAGE and not outcome.between_years:
         yield (
             f"Beware: the estimate has a bias of {outcome.bias:.3g}, and its 95% interval holds the truth "
             f"in only {outcome.coverage:.0%} of studies. A target for the RMSE would allow for that."
         )
-    if budget := brief.config.budget:
-        best = advice.within_budget
-        yield (
-            f"The best plan within a budget of {amount(budget)} is {_plan(brief, best.plan)}. It gives "
-            f"{_metric(brief, shown(best.value, brief))}, "
-            f"{'which meets' if best.meets else 'short of'} the target."
-            if best
-            else f"No plan fits a budget of {amount(budget)}."
+    if brief.settings.get("year_sd") and brief.target.metric != "power":
+        yield " ".join(_of_years(advice))
+    if advice.chance is not None:
+        more = (
+            ""
+            if brief.config.assurance or not advice.searched
+            else " To raise it, give an assurance."
         )
+        yield (
+            "The pilot's rates are only estimates. Given their sampling error, the chance that this plan "
+            f"meets the target is {advice.chance:.0%}.{more}"
+        )
+    if advice.analytic is not None:
+        yield (
+            "The variance formula, which takes all animals and years to be alike, asks for "
+            f"{amount(advice.analytic)} {lever_words(brief, outcome.plan)}."
+        )
+    if advice.searched and brief.config.budget:
+        yield " ".join(_of_budget(advice, brief.config.budget))
 
 
 def _reached(advice: Advice) -> Iterator[str]:
-    brief, outcome = advice.brief, advice.outcome
+    brief, outcome, need = advice.brief, advice.outcome, advice.choice.best.need
+    lever = brief.levers[brief.lever]
     cheapest = "The cheapest plan is" if len(brief.levers) > 1 else "You need"
-    yield f"{cheapest} {_plan(brief, outcome.plan)} for {_goal(brief)}, using {brief.estimator.name}."
+    sure = f", with a chance of {brief.config.assurance:.0%}" if brief.config.assurance else ""
+    yield f"{cheapest} {plan_words(brief, outcome.plan)}, for {goal_words(brief)}{sure}."
+    yield from filter(None, [whose_words(brief, outcome)])
     if (cost := brief.cost(outcome.plan)) is not None:
         yield f"That costs {amount(round(cost))}."
-    yield (
-        f"In {outcome.replicates:,} fresh simulated studies it gave "
-        f"{_metric(brief, shown(outcome.value, brief))} "
-        f"(Monte Carlo SE {shown(outcome.mcse, brief)}), and {outcome.failed:.1%} of fits failed."
+    yield from _of_ties(
+        advice, advice.choice, "cost the same, to within 2% or the simulation's noise"
     )
+    if lever.start:
+        yield (
+            f"The simulation's own noise leaves the {amount(need.value or 0)} uncertain by "
+            f"{rough(SPREAD * need.error, lever.whole)} either way."
+        )
+    elif -outcome.shortfall < SPREAD * outcome.shortfall_error:
+        yield "It only just meets the target, within the simulation's noise."
+    yield _gave(advice)
+
+
+def _evaluated(advice: Advice) -> Iterator[str]:
+    brief, outcome = advice.brief, advice.outcome
+    plan, value = plan_words(brief, outcome.plan), metric_words(brief, shown(outcome.value, brief))
+    if not math.isfinite(outcome.value):
+        yield f"With {plan}, no estimate can be made."
+    elif brief.given is None:
+        budget = amount(brief.config.budget or 0)
+        yield f"The best that {budget} buys is {plan}, which gives {value} {subject_words(brief)}."
+    else:
+        yield f"With {plan}, you get {value} {subject_words(brief)}."
+    yield from filter(None, [whose_words(brief, outcome)])
+    if brief.target.level and brief.target.sized:
+        verdict = "meets" if advice.reachable else "falls short of"
+        yield f"That {verdict} the target of {shown(brief.target.level, brief)}."
+    if brief.target.metric == "power" and brief.given is not None:
+        yield _detectable(advice)
+    if (cost := brief.cost(outcome.plan)) is not None:
+        over = ", which is over the budget" if cost > (brief.config.budget or math.inf) else ""
+        yield f"It costs {amount(round(cost))}{over}."
+    yield from _of_ties(advice, advice.choice, "do as well, to within 1% or the simulation's noise")
+    if not outcome.reliable:
+        yield "Too many fits fail for this plan to be relied on."
+    yield _gave(advice)
+
+
+def _detectable(advice: Advice) -> str:
+    brief, power = advice.brief, f"a power of {advice.brief.target.aim:.0%}"
+    if advice.detectable is None:
+        return f"No possible effect reaches {power}." if brief.effect else ""
+    if not brief.target.sized:
+        return f"That is the smallest that it detects with {power}."
+    if brief.effect:
+        smallest = effect_words(
+            brief.effect._replace(size=advice.detectable), parameter_words(brief.parameter)
+        )
+        return f"The smallest that it detects with {power} is {smallest}."
+    return f"The smallest contrast that it detects with {power} is about {advice.detectable:.2g}."
+
+
+def _gave(advice: Advice) -> str:
+    brief, outcome = advice.brief, advice.outcome
+    return (
+        f"In {outcome.replicates:,} simulated studies, {brief.estimator.name} gave "
+        f"{metric_words(brief, shown(outcome.value, brief))} (Monte Carlo SE "
+        f"{shown(outcome.mcse, brief, outcome.value)}), and {outcome.failed:.1%} of fits failed."
+    )
+
+
+def _of_ties(advice: Advice, choice: Choice, how: str) -> Iterator[str]:
+    ties = sorted(choice.ties, key=lambda own: own.loss)
+    if plans := [plan_words(advice.brief, own.need.outcome.plan) for own in ties[:MOST_TIES]]:
+        more = f"; and {len(ties) - MOST_TIES} more" if len(ties) > MOST_TIES else ""
+        yield f"It is a tie with these, which {how}: {'; '.join(plans)}{more}."
 
 
 def _not_reached(advice: Advice) -> Iterator[str]:
     brief, outcome = advice.brief, advice.outcome
-    yield f"No plan reaches {_goal(brief)} using {brief.estimator.name}."
+    yield f"No plan reaches {goal_words(brief)} using {brief.estimator.name}."
+    yield from filter(None, [whose_words(brief, outcome)])
+    if advice.blocked_by_years:
+        yield (
+            f"The years are the limit: their own differences leave "
+            f"{metric_words(brief, shown(outcome.between_years, brief))}, however many birds there are."
+        )
+        if years := {**brief.planning.given(brief.settings), **outcome.plan}.get("years"):
+            least = math.ceil((years - 1) * (outcome.between_years / brief.target.aim) ** 2) + 1
+            yield f"It would take at least {max(least, int(years) + 1)} years."
+        return
     if advice.blocked_by_bias:
         floor = shown(abs(outcome.bias), brief)
         yield f"Its bias puts a floor of about {floor} under the RMSE, however large the study."
     elif not outcome.reliable:
-        yield f"Even with {_plan(brief, outcome.plan)}, {outcome.failed:.0%} of fits fail."
+        yield f"Even with {plan_words(brief, outcome.plan)}, {outcome.failed:.0%} of fits fail."
     else:
         best = shown(outcome.value, brief)
-        yield f"The best within the range searched is {best}, with {_plan(brief, outcome.plan)}."
-    able = [_alternative(other) for other in advice.others if other.needed]
-    words = brief.levers[brief.lever].words
+        yield f"The best within the range searched is {best}, with {plan_words(brief, outcome.plan)}."
+        yield from _of_limit(advice)
+    able = [_alternative(other) for other in advice.others if other.need and other.need.value]
+    words = lever_words(brief, outcome.plan)
     yield (
-        f"These estimators can reach it, with this many {words}: {', '.join(able)}."
+        f"These estimators can reach it, with this many {words}: {series(able)}."
         if able
         else "No other estimator here reaches it."
     )
 
 
+def _of_limit(advice: Advice) -> Iterator[str]:
+    brief = advice.brief
+    if brief.parameter in ("h", "N") and brief.settings.get("harvest"):
+        yield "No number of birds removes the error of the reporting rate, or of the harvest."
+    elif brief.settings.get("year_sd") and brief.target.metric == "power":
+        yield "Years differ at random, which more birds cannot make up for: only more years can."
+
+
 def _alternative(other: Variant) -> str:
-    coverage = other.outcome.coverage
-    doubt = f", but biased: its intervals cover {coverage:.0%}" if coverage < POOR_COVERAGE else ""
-    return f"{other.name} (about {amount(other.needed or 0)}{doubt})"
-
-
-def _plan(brief: Brief, plan: Plan) -> str:
-    words = " for ".join(
-        f"{amount(plan[name])} {lever.words}" for name, lever in brief.levers.items()
+    assert other.outcome and other.need
+    doubt = (
+        f", but biased: its intervals cover {other.outcome.coverage:.0%}" if other.misleads else ""
     )
-    young = brief.settings.get("young") or {}
-    if "banded" in plan and young and young.get("banded") is None:
-        words = words.replace(
-            "birds",
-            f"adults and {amount(round(plan['banded'] * brief.config.young_per_adult))} young",
-        )
-    groups = " in each group" * ("banded" in plan and bool(brief.settings.get("groups")))
-    past = len(brief.config.ongoing.banded) if brief.config.ongoing else 0
-    return (
-        words
-        + groups
-        + f", after the {past} years already banded{' (which are counted)' * ('years' in plan)},"
-        * bool(past)
+    return f"{other.name} (about {amount(other.need.value or 0)}{doubt})"
+
+
+def _of_size(advice: Advice) -> Iterator[str]:
+    if not (size := advice.size):
+        return
+    brief = advice.brief
+    said = (
+        f"When there is no change, the test wrongly finds one in {size.value:.1%} of studies (Monte Carlo "
+        f"SE {size.mcse:.1%}); its nominal level is {brief.target.alpha:.1%}."
     )
-
-
-def _metric(brief: Brief, value: str) -> str:
-    phrases = {
-        "cv": "a CV of",
-        "rmse": "an RMSE of",
-        "ci_width": "a 95% interval width of",
-        "power": "a power of",
-    }
-    return f"{phrases[brief.target.metric]} {value}"
-
-
-def _goal(brief: Brief) -> str:
-    target, name = brief.target, NAMES.get(brief.parameter, brief.parameter)
-    if target.metric == "power":
-        assert brief.quantity
-        change = (
-            f"a change of {target.change:+g} in {name} from year {target.from_year}"
-            if target.change
-            else brief.quantity.text
+    if abs(size.truth) > 0.1 * abs(advice.outcome.truth):
+        yield f"{said} Even then the true contrast is {size.truth:.3f}, so set no_change."
+    elif rejects_too_often(brief, size):
+        cause = (
+            " It takes the years' random differences for a change."
+            if brief.settings.get("year_sd")
+            else ""
         )
-        return f"{_metric(brief, f'{target.level:.0%}')} to detect {change}"
-    if brief.quantity:
-        mean = brief.quantity.lone_mean
-        what = (
-            f"{'geometric ' * mean.geometric}mean {name}"
-            if mean and mean.of.lone == Reference(brief.parameter)
-            else brief.quantity.text
-        )
+        yield f"Beware: this power is not to be trusted. {said}{cause}"
     else:
-        of = f"every year's {name}" if target.of == "each" else f"{name} in year {target.of}"
-        what = of if target.of else name
-    whose = f" of {target.group} birds" if target.group else ""
-    return f"{_metric(brief, f'{target.level:g}')} on {what}{whose}"
+        yield said
+
+
+def _of_years(advice: Advice) -> Iterator[str]:
+    brief, outcome = advice.brief, advice.outcome
+    metric = METRICS[brief.target.metric]
+    if not brief.target.long_run:
+        other = (
+            " For the long-run rate, give scope: long-run." if metric != METRICS["ci_width"] else ""
+        )
+        yield f"Years differ at random here. The target is about these years' own rates.{other}"
+        return
+    yield (
+        f"Years differ at random here, and the {metric} counts that: it is of an estimate of the long-run "
+        "rate, which needs years as well as birds."
+    )
+    if outcome.between_years and not advice.blocked_by_years:
+        yield (
+            f"The years make up {1 - outcome.shrinking:.0%} of its square, so no number of birds takes it "
+            f"under {shown(outcome.between_years, brief)}."
+        )
+    if outcome.coverage < POOR_COVERAGE:
+        yield (
+            f"The intervals of {brief.estimator.name} leave that out, and hold the long-run rate in "
+            f"{outcome.coverage:.0%} of studies."
+        )
+    yield "For these years' own rates, give scope: these-years."
+
+
+def _of_budget(advice: Advice, budget: float) -> Iterator[str]:
+    if not advice.affordable:
+        yield f"No plan fits a budget of {amount(budget)}."
+        return
+    brief, best = advice.brief, advice.affordable.best.need.outcome
+    yield (
+        f"The best plan within a budget of {amount(budget)} is {plan_words(brief, best.plan)}. It gives "
+        f"{metric_words(brief, shown(best.value, brief))}, "
+        f"{'which meets' if best.meets else 'short of'} the target."
+    )
+    yield from _of_ties(advice, advice.affordable, "do as well")

@@ -1,0 +1,167 @@
+"""A design's methods, in one paragraph to put in a proposal."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from simstudy.planning.advice import Advice
+from simstudy.planning.assurance import DRAWS, is_used
+from simstudy.planning.brief import Brief
+from simstudy.reporting.design.phrases import (
+    amount,
+    goal_words,
+    metric_words,
+    plan_words,
+    shown,
+    subject_words,
+)
+from simstudy.reporting.glossary import estimator_words, parameter_words, series
+from simstudy.study.settings import setting_words
+from simstudy.version import __version__
+
+SETTINGS = {
+    "survival": "annual survival",
+    "recovery": "a recovery rate",
+    "direct_recovery": "a direct recovery rate",
+    "reporting": "a reporting rate",
+    "reporting_se": "its SE",
+    "capture": "a capture probability",
+    "population": "a population",
+    "catchability": "a catchability",
+    "time_effect": "yearly multipliers of survival",
+    "recovery_years": "years of recoveries",
+    "year_sd": "a random variation between years, with an SD on the logit scale",
+    "band_loss": "a yearly band loss",
+    "slopes": "slopes on the logit scale",
+    "young": "young birds in their first year",
+    "subadult": "subadults",
+    "harvest": "hunting",
+    "total": "a harvest",
+    "total_se": "its SE",
+}
+PRICES = {
+    "bird": "a bird",
+    "young": "a young bird",
+    "year": "a year",
+    "pass": "a pass",
+    "effort": "a unit of effort",
+}
+DEFINITIONS = {
+    "cv": "The coefficient of variation (CV) is the estimate's standard deviation over its true value.",
+    "rmse": "The root mean squared error (RMSE) counts both bias and variance.",
+}
+STATED_IN_THE_PLAN = ("years", "banded", "passes")
+
+
+def methods_paragraph(advice: Advice) -> str:
+    parts = _design(advice), _assumptions(advice), _analysis(advice), _simulation(advice)
+    return " ".join(sentence for part in parts for sentence in part)
+
+
+def _design(advice: Advice) -> Iterator[str]:
+    brief, plan = advice.brief, advice.outcome.plan
+    animals = brief.model.description[:1].lower() + brief.model.description[1:]
+    opening = "The study" if advice.reachable or not advice.searched else "The largest study tried"
+    yield f"{opening} is of {animals}, with {plan_words(brief, plan)}."
+    if (cost := brief.cost(plan)) is not None:
+        prices = [
+            f"{amount(own)} {PRICES.get(name, name)}" for name, own in brief.config.cost.items()
+        ]
+        yield f"At {series(prices)}, it costs {amount(round(cost))}."
+
+
+def _assumptions(advice: Advice) -> Iterator[str]:
+    brief, plan = advice.brief, advice.outcome.plan
+    settings = {
+        key: own for key, own in brief.settings.items() if key not in (*STATED_IN_THE_PLAN, *plan)
+    }
+    yield f"We assumed {_listed(settings)}."
+    if pilot := brief.pilot:
+        found = pilot.found
+        rates = [
+            f"{' '.join(filter(None, [own.group, parameter_words(own.name)]))} {value:.3g}"
+            + (f" (SE {se:.2g})" if se > 0 else "")
+            for own, key, value, se in zip(
+                found.parameters, pilot.keys, found.estimate, found.se, strict=True
+            )
+            if is_used(brief, key)
+        ]
+        if rates:
+            yield f"A constant-rate fit to pilot data gave {series(rates)}."
+    yield f"Unless stated, we took {series(list(_usual(brief)))}."
+
+
+def _usual(brief: Brief) -> Iterator[str]:
+    yield "animals to be alike and independent"
+    if brief.planning.detection:
+        yield "rates to be the same each year"
+        yield "marks to be neither lost nor harmful"
+    else:
+        yield "the population to be closed"
+
+
+def _listed(settings: Mapping[str, Any]) -> str:
+    return series(
+        [_setting(key, own) for key, own in settings.items() if own not in (None, {}, [])]
+    )
+
+
+def _setting(key: str, value: Any) -> str:
+    name = SETTINGS.get(key, key.replace("_", " "))
+    if key in ("young", "subadult", "harvest") and isinstance(value, Mapping):
+        return f"{name} (with {_listed({k: v for k, v in value.items() if k != 'banded'})})"
+    if key == "groups" and isinstance(value, Mapping):
+        groups = [f"{own} (with {_listed(more)})" if more else own for own, more in value.items()]
+        return f"the groups {series(groups)}"
+    words = setting_words(value)
+    return (
+        f"{name} of ({words})"
+        if isinstance(value, Mapping | list | tuple)
+        else f"{name} of {words}"
+    )
+
+
+def _analysis(advice: Advice) -> Iterator[str]:
+    brief, target = advice.brief, advice.brief.target
+    resampled = (
+        f", with SEs from {brief.resamples:,} bootstrap resamples"
+        if brief.method.bootstrapped
+        else ""
+    )
+    yield f"The data will be analysed by {estimator_words(brief.model, brief.estimator)}{resampled}."
+    if target.metric == "power" and brief.quantity:
+        sides = "one" if brief.quantity.side in ("<", ">") else "two"
+        yield f"The test is a {sides}-sided z test at the {100 * target.alpha:g}% level."
+        if brief.effect and brief.effect.kind == "slope" and "covariates" not in brief.settings:
+            yield "The covariate has a mean of 0, an SD of 1 and no trend."
+    if target.metric in DEFINITIONS:
+        yield DEFINITIONS[target.metric]
+    if brief.settings.get("year_sd") and target.metric in DEFINITIONS:
+        years = "the long-run rate" if target.long_run else "the rate in the years of the study"
+        yield f"The true value is {years}."
+
+
+def _simulation(advice: Advice) -> Iterator[str]:
+    brief, outcome = advice.brief, advice.outcome
+    aim = "evaluated the plan"
+    if advice.searched:
+        least = "cheapest" if len(brief.levers) > 1 else "smallest"
+        aim = f"searched for the {least} plan with {goal_words(brief)}"
+    elif brief.given is None:
+        aim = f"searched for the best plan within a budget of {amount(brief.config.budget or 0)}"
+    yield f"We {aim} by simulation, with simstudy {__version__} and seed {brief.config.seed}."
+    subject = "" if advice.searched else f" {subject_words(brief)}"
+    size = (
+        f", and the test rejected in {advice.size.value:.1%} when there was no effect"
+        if advice.size
+        else ""
+    )
+    yield (
+        f"In {outcome.replicates:,} simulated studies the plan gave "
+        f"{metric_words(brief, shown(outcome.value, brief))}{subject} (Monte Carlo SE "
+        f"{shown(outcome.mcse, brief, outcome.value)}){size}."
+    )
+    if advice.chance is not None:
+        yield (
+            f"Over {DRAWS} draws from the sampling distribution of the pilot's rates, the chance that it "
+            f"meets the target is {advice.chance:.0%}."
+        )
