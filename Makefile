@@ -19,7 +19,7 @@ RUN := $(BIN)/simstudy run
 .PHONY: table2 table3 table4 table5 table6 table5-a05 table6-a05 table8 table9 table10
 .PHONY: chao chao-table3 chao-table5-effort-a chao-table5-effort-b
 .PHONY: chu-table2b chu-table3 section8-4 section8-6 chu-lin-coverage combining design frailty calibration
-.PHONY: own-estimator own-generator covariates departures mark-power
+.PHONY: design-precision own-estimator own-generator covariates departures mark-power
 
 help: ## List these targets. Pass options to a study with ARGS="--replicates 100 --out DIR".
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "  %-22s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -106,6 +106,9 @@ design: $(READY) ## The three worked designs in experiments/designs.
 	@for file in experiments/designs/*.yaml; do \
 		$(BIN)/simstudy design $$file --out results/experiments/$$(basename $$file .yaml) || exit; echo; \
 	done
+
+design-precision: $(READY) ## Experiment: how far a design's answer is from the truth, over 20 seeds.
+	@$(BIN)/python experiments/designs/precision.py
 
 test: $(DEV_READY) ## Run the tests.
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 $(ARGS)

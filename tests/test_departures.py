@@ -300,4 +300,6 @@ def test_a_design_says_what_differing_years_do_and_which_alternatives_are_biased
     found = simstudy.design(config | {"range": {"banded": [100, 4000]}}, tmp_path)
     said = " ".join(block for block in found._blocks if isinstance(block, str))
     assert "an estimate of the long-run rate" in said
+    config["scenario"] = scenario | {"year_sd": 0}
+    said = repr(simstudy.design(config | {"range": {"banded": [100, 400]}}, tmp_path))
     assert re.search(r"chapman-robson \(about [\d,]+, but biased: its intervals cover 0%", said)

@@ -7,9 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from simstudy.api.arguments import checked
 from simstudy.core import limits
@@ -30,6 +28,9 @@ from simstudy.reporting.formats.html import to_html
 from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.study import manifest
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 FORMAT = 1
 ANSWER = "design.json"
 OUTPUTS = (ANSWER, "report.html", "table.md", "figures/curve.svg")
@@ -48,23 +49,29 @@ class Design:
         return "\n".join(block for block in self._blocks if isinstance(block, str))
 
     @property
-    def curve(self) -> pd.DataFrame:
+    def curve(self) -> "pd.DataFrame":
         """Each plan tried along the curve."""
-        return pd.json_normalize(self.answer["curve"])
+        return _table(self.answer["curve"])
 
     @property
-    def sensitivity(self) -> pd.DataFrame:
-        return pd.json_normalize(self.answer["sensitivity"])
+    def sensitivity(self) -> "pd.DataFrame":
+        return _table(self.answer["sensitivity"])
 
     @property
-    def durations(self) -> pd.DataFrame:
+    def durations(self) -> "pd.DataFrame":
         """What each duration needs, or what the budget buys with it."""
-        return pd.json_normalize(self.answer["durations"])
+        return _table(self.answer["durations"])
 
     @property
-    def alternatives(self) -> pd.DataFrame:
+    def alternatives(self) -> "pd.DataFrame":
         """The other estimators, if the target is out of reach."""
-        return pd.json_normalize(self.answer["alternatives"])
+        return _table(self.answer["alternatives"])
+
+
+def _table(rows: list[dict[str, Any]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.json_normalize(rows)
 
 
 @guarding_inputs()

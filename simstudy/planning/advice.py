@@ -50,7 +50,9 @@ class Advice:
     @cached_property
     def others(self) -> list[Variant]:
         search, need = self.choice.best[:2]
-        return [] if need.value else list(other_estimators(search, need.outcome.plan))
+        if need.value or self.blocked_by_years:
+            return []
+        return list(other_estimators(search, need.outcome.plan))
 
     @property
     def outcome(self) -> Outcome:

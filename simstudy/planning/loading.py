@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.core.contracts import Reading
+from simstudy.core.contracts import AlreadyRead, Reading
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.model import Model
 from simstudy.core.planning import Effect, Lever, Pilot, Plan, Planning, Settings
 from simstudy.core.schema import BadKey, at, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.files.yaml import Document
-from simstudy.fitting.reading import Read
 from simstudy.inference.contrasts import Quantity, parse_quantity
 from simstudy.models import find_model
 from simstudy.planning.brief import Brief
@@ -234,7 +233,7 @@ def _pilot_reading(model: Model, pilot: Mapping[str, Any], folder: Path) -> Read
         raise BadKey(
             ("pilot", "covariates"), "a pilot gives constant rates. Move it to the scenario."
         )
-    if isinstance(file, Read):
+    if isinstance(file, AlreadyRead):
         return file._for(model, list(options))
     path, own = shipped.find_data(str(file), model.name, folder)
     if isinstance(options.get("recoveries"), str | Path):

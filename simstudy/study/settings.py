@@ -1,11 +1,11 @@
 """What sets a study's trials apart."""
 
-import json
 from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
+from simstudy.core.wording import setting_words
 from simstudy.models import find_model
 from simstudy.study.manifest import ResolvedConfig
 
@@ -31,24 +31,3 @@ def varying(config: ResolvedConfig) -> pd.DataFrame:
             with suppress(ValueError):
                 columns[heading] = pd.to_numeric(texts)
     return pd.DataFrame(columns)
-
-
-def setting_words(value: Any) -> str:
-    """A setting as a config would give it; nothing for one that is unset."""
-    if isinstance(value, dict):
-        if (
-            list(value) == ["groups"]
-            and isinstance(value["groups"], list)
-            and len(value["groups"]) == 1
-        ):
-            return setting_words(value["groups"][0])
-        return "; ".join(f"{key}: {_nested(entry)}" for key, entry in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(map(setting_words, value))
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value)
-
-
-def _nested(value: Any) -> str:
-    return setting_words(value) or "default"

@@ -39,15 +39,20 @@ def plain_seber(banded, survival, recovery, samples=20_000):
     return (rows / banded * (1 - columns / totals))[:, :-1] * (banded[1:] + 1) / (rows[:, 1:] + 1)
 
 
-def test_the_formula_needs_936_and_the_simulation_is_within_a_tenth(tmp_path):
+def joint_error(answer):
+    """Of a design's CV, and of one from `plain_seber`."""
+    return np.hypot(answer["mcse"], answer["achieved"] / np.sqrt(2 * 20_000))
+
+
+def test_the_formula_needs_936_and_the_simulation_962(tmp_path):
     flags = ["--years", 5, "--survival", 0.6, "--recovery", 0.07, "--cv", 0.05]
     answer = json.loads(cli("design", *flags, "--format", "json", "--out", tmp_path).stdout)
     assert answer["analytic"] == 936
     assert answer["reachable"]
-    assert answer["value"] == pytest.approx(936, rel=0.1)
+    assert answer["value"] == pytest.approx(962, rel=0.02)
     assert answer["achieved"] <= 0.05
     means = plain_seber([answer["value"]] * 5, [0.6] * 4, 0.07).mean(axis=1)
-    assert abs(means.std() / 0.6 - answer["achieved"]) < Z * 1.12 * answer["mcse"]
+    assert abs(means.std() / 0.6 - answer["achieved"]) < Z * joint_error(answer)
     assert "CV by birds a year" in (tmp_path / "report.html").read_text()
     assert answer["sensitivity"][1]["value"] > answer["value"]  # fewer recoveries need more birds
 
@@ -55,7 +60,7 @@ def test_the_formula_needs_936_and_the_simulation_is_within_a_tenth(tmp_path):
 def test_an_ongoing_study_keeps_its_cohorts_and_each_means_the_worst_year(design):
     answer = design(ongoing={"banded": [4000, 3000]}, target={"cv": 0.12, "of": "each"})
     estimates = plain_seber([4000, 3000, *[answer["value"]] * 3], [0.6] * 4, 0.07)
-    assert abs(estimates.std(axis=0).max() / 0.6 - answer["achieved"]) < Z * 1.03 * answer["mcse"]
+    assert abs(estimates.std(axis=0).max() / 0.6 - answer["achieved"]) < Z * joint_error(answer)
 
 
 def test_power_comes_with_the_size_of_the_test(design):
@@ -157,7 +162,7 @@ def test_a_pilot_gives_the_rates_and_the_earlier_cohorts(design):
     survival, recovery = simstudy.fit("recovery", "lee2004/mallards", "m3").estimates["estimate"]
     earlier = pd.read_csv(ROOT / "configs/lee2004/data/mallards.csv", comment="#")["banded"]
     means = plain_seber([*earlier, *[answer["value"]] * 3], [survival] * 11, recovery).mean(axis=1)
-    assert abs(means.std() / survival - answer["achieved"]) < Z * 1.03 * answer["mcse"]
+    assert abs(means.std() / survival - answer["achieved"]) < Z * joint_error(answer)
 
 
 @pytest.mark.parametrize(

@@ -92,4 +92,4 @@ def test_the_ideal_encounters_have_the_mean_m_array(model, changes):
     wanted = data.block().m_array(data.recovery_years, 3)[0] / scale
     simulated = drawn(model, settings, 3000).block.m_array(data.recovery_years, 3)
     error = np.sqrt(np.maximum(wanted, 0) / 3000)  # no count varies more than a Poisson count
-    np.testing.assert_array_less(abs(simulated.mean(axis=0) - wanted), Z * error + 1e-3)
+    np.testing.assert_array_less(abs(simulated.mean(axis=0) - wanted), Z * error + 3 / scale)

@@ -25,7 +25,6 @@ MARKED_DRIVERS = {
     "F": ("fidelity",),
 }
 NOT_BY_YEAR = ("survival", "groups", "young", "subadult", "band_loss")
-LARGE_COHORT = 10**9  # at which rounding expected counts loses nothing
 
 
 def arrange_marked(settings: Settings, plan: Plan, design: Mapping[str, Any]) -> Settings:

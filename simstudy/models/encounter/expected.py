@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.models.common import departures
-from simstudy.models.common.planning import LARGE_COHORT
 from simstudy.models.common.year_effects import with_odds
 from simstudy.models.encounter.data import NOT_RECOVERED, Encounters
 from simstudy.models.encounter.part import AS_R, CAPTURE, IN_AREA, LENGTH, LOSS, Part
 from simstudy.models.encounter.scenario import RecaptureScenario
 from simstudy.numerics.arrays import Floats
+
+LARGE_COHORT = 10**6  # at which rounding loses little, and a search for a fidelity of 1 still ends
 
 
 class Piece(NamedTuple):
@@ -20,7 +21,7 @@ class Piece(NamedTuple):
     captures: tuple[int, ...]
     death: int
     lost: bool
-    birds: float
+    birds: int
 
 
 def ideal(scenario: RecaptureScenario) -> tuple[Encounters, float]:
@@ -29,45 +30,57 @@ def ideal(scenario: RecaptureScenario) -> tuple[Encounters, float]:
     Whole histories are too many. So a release of a recaptured bird is a history of its marking, that
     recapture and what next befell it. Its first step is taken back by a negative count.
     """
-    pieces = [list(_pieces(scenario, part)) for part in scenario.parts]
+    scale = LARGE_COHORT / max(int(part.entering.max()) for part in scenario.parts)
+    pieces = [list(_pieces(scenario, part, scale)) for part in scenario.parts]
     every = [piece for own in pieces for piece in own]
     live = np.zeros((len(every), scenario.years), bool)
     for row, piece in zip(live, every, strict=True):
         row[list(piece.captures)] = True
     _, death, lost, birds = zip(*every, strict=True)
-    scale = LARGE_COHORT // max(int(part.entering.max()) for part in scenario.parts)
     data = Encounters(
         live,
         np.array(death),
         np.array(lost),
         np.repeat(range(len(pieces)), [len(own) for own in pieces]),
-        np.round(scale * np.array(birds)).astype(np.int64),
+        np.array(birds, np.int64),
         tuple(str(year + 1) for year in range(scenario.span)),
         scenario.recorded,
         scenario.all_groups,
         scenario.unequal,
         covariates=scenario.all_covariates,
     )
-    return data, float(scale)
+    return data, scale
 
 
-def _pieces(scenario: RecaptureScenario, part: Part) -> Iterator[Piece]:
+def _pieces(scenario: RecaptureScenario, part: Part, scale: float) -> Iterator[Piece]:
     kept = 1 - part.by_period[LOSS, : scenario.years]
-    for first, marked in enumerate(_newly_marked(scenario, part).tolist()):
+    for first, marked in enumerate((scale * _newly_marked(scenario, part)).tolist()):
         rates, caught = _rates(part, first), np.zeros(scenario.years)
         for release in range(first, scenario.years if marked else 0):
             history = (first,) if release == first else (first, release)
             birds = marked if release == first else caught[release] * kept[release]
-            recaptures, recoveries = _next_encounter(scenario, part, rates, release)
-            caught += birds * recaptures
-            for occasion in np.flatnonzero(recaptures).tolist():
-                yield Piece((*history, occasion), NOT_RECOVERED, True, birds * recaptures[occasion])
-            for period in np.flatnonzero(recoveries).tolist():
-                yield Piece(history, period, False, birds * recoveries[period])
-            never = 1 - recaptures.sum() - recoveries.sum()
-            yield Piece(history, NOT_RECOVERED, False, birds * never)
+            recaptures, recoveries = (
+                birds * own for own in _next_encounter(scenario, part, rates, release)
+            )
+            caught += recaptures
+            pieces = [
+                *(
+                    Piece((*history, at), NOT_RECOVERED, True, round(n))
+                    for at, n in enumerate(recaptures)
+                ),
+                *(Piece(history, at, False, round(n)) for at, n in enumerate(recoveries)),
+                Piece(
+                    history,
+                    NOT_RECOVERED,
+                    False,
+                    round(birds - recaptures.sum() - recoveries.sum()),
+                ),
+            ]
             if release > first:
-                yield Piece(history, NOT_RECOVERED, True, -birds)
+                pieces.append(
+                    Piece(history, NOT_RECOVERED, True, -sum(own.birds for own in pieces))
+                )
+            yield from (own for own in pieces if own.birds)
 
 
 def _rates(part: Part, first: int | None) -> Floats:

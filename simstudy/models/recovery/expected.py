@@ -7,13 +7,13 @@ import numpy as np
 from simstudy.core.planning import Counts
 from simstudy.models.common.departures import RECOVERY, SURVIVAL
 from simstudy.models.common.effects import apportion
-from simstudy.models.common.planning import LARGE_COHORT
 from simstudy.models.common.year_effects import with_odds
 from simstudy.models.recovery.data import Recoveries, RecoveryBlock
 from simstudy.models.recovery.part import Part
 from simstudy.models.recovery.scenario import RecoveryScenario
 from simstudy.numerics.arrays import Floats, Integers
 
+LARGE_COHORT = 10**9  # at which rounding expected counts loses nothing
 NUDGE = 1e-3  # of a cell's expected count
 FEWEST = 0.01  # birds expected in a cell that is nudged
 MOST_CELLS = 2000

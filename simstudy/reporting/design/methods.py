@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from simstudy.core.wording import setting_words
 from simstudy.planning.advice import Advice
 from simstudy.planning.assurance import DRAWS, is_used
 from simstudy.planning.brief import Brief
@@ -15,7 +16,6 @@ from simstudy.reporting.design.phrases import (
     subject_words,
 )
 from simstudy.reporting.glossary import estimator_words, parameter_words, series
-from simstudy.study.settings import setting_words
 from simstudy.version import __version__
 
 SETTINGS = {

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simstudy.core.planning import Pilot, Plan
+from simstudy.core.wording import setting_words
 from simstudy.planning.advice import Advice
 from simstudy.planning.assurance import is_used
 from simstudy.planning.brief import Brief
@@ -22,7 +23,6 @@ from simstudy.reporting.formats.blocks import (
     number,
 )
 from simstudy.reporting.glossary import parameter_words
-from simstudy.study.settings import setting_words
 
 MISLEADS = (
     "!: the intervals miss, or the test finds what is not there. More animals make that worse."
