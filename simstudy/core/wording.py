@@ -3,9 +3,13 @@
 import json
 from typing import Any
 
+import numpy as np
+
 
 def setting_words(value: Any) -> str:
     """A setting as a config would give it; nothing for one that is unset."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
     if isinstance(value, dict):
         if (
             list(value) == ["groups"]

@@ -96,7 +96,7 @@ class Brief:
 
     def _scenario(self, plan: Plan) -> Scenario:
         try:
-            settings = self.planning.arrange(self.settings, plan, self._extras)
+            settings = self.arranged(plan)
             if self.effect and self.planning.detection:
                 effect = self.effect._replace(size=self.effect.size * plan.get(EFFECT, 1))
                 settings = self.planning.detection.applied(settings, effect)
@@ -111,6 +111,10 @@ class Brief:
             return bool(self.scenario(plan))
         except BadKey:
             return False
+
+    def arranged(self, plan: Plan) -> Settings:
+        """The settings under a plan, before any effect."""
+        return self.planning.arrange(self.settings, plan, self._extras)
 
     def quantities(self, plan: Plan) -> Mapping[str, float]:
         return self.planning.quantities(self.scenario(plan), self._extras)

@@ -14,6 +14,7 @@ from simstudy.core.schema import BadKey, at, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.files.yaml import Document
 from simstudy.inference.contrasts import Quantity, parse_quantity
+from simstudy.likelihood.labels import SURVIVAL
 from simstudy.models import find_model
 from simstudy.planning.brief import Brief
 from simstudy.planning.config import ONE_METRIC, DesignConfig, Ongoing, Target
@@ -48,7 +49,11 @@ def _resolve(config: DesignConfig, folder: Path, continues: bool, own: Plugins) 
         raise BadKey(
             ("ongoing",), "can be pilot only with a pilot file of marked animals. Add one."
         )
-    if settings.get("year_sd") == "pilot":
+    if config.assurance and pilot and all(key[0] in config.scenario for key in pilot.keys):
+        raise BadKey(
+            ("assurance",), "has no effect, as the scenario replaces all of the pilot's rates."
+        )
+    if isinstance(settings.get("year_sd"), str) and settings["year_sd"] == "pilot":
         if not (pilot and pilot.year_sd):
             raise BadKey(
                 ("scenario", "year_sd"), "needs a pilot of at least 4 years. Give a number."
@@ -115,7 +120,17 @@ def _check_target(config: DesignConfig, given: bool, planning: Planning) -> None
         raise BadKey(("target",), f"{ONE_METRIC} Or give a budget, or vary: none.")
     if target.effect and not planning.detection:
         raise BadKey(("target", target.effect.kind), "is of survival, which this model lacks.")
-    if not target.sized and not (given and target.metric == "power"):
+    if (effect := target.effect) and not target.of and target.parameter not in (None, *SURVIVAL):
+        raise BadKey(
+            ("target", effect.kind),
+            f"is of survival, but the target is of {target.parameter}. For an effect on that, put it in "
+            "the scenario, and give its contrast as the target's of.",
+        )
+    if not target.sized and target.metric != "power":
+        raise BadKey(
+            ("target",), f"has from_year or detect, which go with power, and not {target.metric}."
+        )
+    if not target.sized and not given:
         raise BadKey(
             ("target",),
             "needs the size of what is to be detected, such as change: -0.1. With vary: none, the "

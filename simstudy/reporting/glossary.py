@@ -35,16 +35,16 @@ def series(words: Sequence[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def estimator_words(model: Model, estimator: Estimator[Any]) -> str:
-    """A phrase with its citation, to follow "estimated by"."""
+def estimator_words(model: Model, estimator: Estimator[Any], grouped: bool) -> str:
+    """A phrase with its citation, to follow "analysed by". Groups go unmentioned if there are none."""
     if made := estimator.composite:
-        parts = [estimator_words(model, own) for own in made.parts]
+        parts = [estimator_words(model, own, grouped) for own in made.parts]
         if not made.weighs:
             return f"variance components (Burnham and White 2002), from {parts[0]}"
         kind = "the average" if estimator.name.startswith("average") else "the best"
         return f"{kind} by AICc (Burnham and Anderson 2004) of {'; and of '.join(parts)}"
     if estimator.label:
-        return f"maximum likelihood ({model.source}), with {label_words(estimator.label)}"
+        return f"maximum likelihood ({model.source}), with {label_words(estimator.label, grouped)}"
     if estimator.code or not estimator.description:
         return f"the function {estimator.name}"
     cited = re.search(r"\d{4}|peer-reviewed", estimator.description)
@@ -52,10 +52,10 @@ def estimator_words(model: Model, estimator: Estimator[Any]) -> str:
     return f"the estimator {estimator.name}: {_lowered(estimator.description)}{source}"
 
 
-def label_words(text: str) -> str:
-    return series(
-        [f"{PARAMETERS.get(name, name)} {_formula(own)}" for name, own in formulas_in(text)]
-    )
+def label_words(text: str, grouped: bool) -> str:
+    formulas = formulas_in(text if grouped else re.sub(r"\bg\b", ".", text))
+    *rates, last = (f"{PARAMETERS.get(name, name)} {_formula(own)}" for name, own in formulas)
+    return ", ".join([*rates, f"and {last}"])
 
 
 def _formula(formula: Formula) -> str:
@@ -72,7 +72,7 @@ def _sum(effects: Effects) -> str:
 
 
 def _term(effect: Effect) -> str:
-    by = f"by {' and '.join(map(_factor, effect.factors))}" if effect.factors else ""
+    by = f"by {series(list(map(_factor, effect.factors)))}" if effect.factors else ""
     if not effect.slopes:
         return by
     slopes = " times ".join("time" if name == TREND else name for name in effect.slopes)

@@ -257,7 +257,8 @@ def test_each_class_is_counted_and_the_worst_served_is_named(design):
     assert f"{adults} adult and {2 * adults} young birds a year ({3 * adults:,} in all)" in repr(
         found
     )
-    assert f"the worst served, {found.answer['group']}" in repr(found)
+    assert "young birds have annual survival of 0.4" in found.answer["methods"]
+    assert f"worst served, {found.answer['group']}" in repr(found)
 
 
 def test_the_report_opens_with_the_answer_and_then_the_methods(tmp_path):
@@ -316,9 +317,57 @@ def test_a_users_own_study_beside_a_design_is_kept(design, tmp_path, caplog):
         (DUCKS | {"cv": 0.05, "year_sd": "pilot"}, "needs a pilot"),
         (DUCKS | {"power": 0.8, "from_year": 3}, "needs the size"),
         (DUCKS | {"power": 0.8, "trend": -0.01, "slope": 1}, "only one of"),
+        (DUCKS | {"power": 0.8, "difference": 0.1, "reporting": 0.5}, "is of survival"),
+        (DUCKS | {"cv": 0.1, "reporting": 0.05}, "harvest rate over 1"),
+        (DUCKS | {"cv": 0.05, "from_year": 3}, "go with power"),
+        (DUCKS | {"cv": 0.05, "pilot": "lee2004/mallards", "assurance": 0.9}, "replaces all"),
         (DUCKS | {"cv": 0.05, "birds": 3}, "no keyword"),
     ],
 )
 def test_keywords_that_ask_no_clear_question_are_refused(design, keywords, words):
     with pytest.raises(simstudy.InputError, match=words):
         design(**keywords)
+
+
+@pytest.mark.parametrize(
+    ("config", "words"),
+    [
+        (
+            {"ongoing": {"banded": [800, 950]}, "cost": {"bird": 10}, "budget": 100},
+            [
+                "for 3 more years (5 in all)",
+                "800 and 950 birds have been",
+                "over the budget of 100",
+            ],
+        ),
+        ({"target": {"cv": 0.6}}, ["but over 5% of its fits would fail"]),
+        (
+            {"vary": ["banded", "years"], "range": {"years": [4, 5]}, "cost": {"bird": 1}},
+            ["the longest study tried"],
+        ),
+        (
+            {"vary": "none", "scenario": DUCKS | {"banded": np.arange(100, 600, 100)}},
+            ["an average of 300 birds a year"],
+        ),
+        (
+            {
+                "vary": "none",
+                "scenario": DUCKS
+                | {"banded": np.int64(400), "groups": {"a": {}, "b": {"survival": 0.5}}},
+            },
+            ["400 birds a year in each of 2 groups", "group b instead has annual survival of 0.5"],
+        ),
+        (
+            {
+                "estimator": "m2",
+                "target": {"power": 0.8, "change": -0.1, "from_year": 3},
+                "range": {"banded": [50, 99]},
+            },
+            ["holds the contrast fixed"],
+        ),
+    ],
+)
+def test_the_words_fit_the_plan(design, config, words):
+    found = design({"scenario": DUCKS, "target": {"cv": 0.1}, "replicates": 500} | config)
+    for own in words:
+        assert own in repr(found) + found.answer["methods"]

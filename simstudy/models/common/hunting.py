@@ -43,9 +43,17 @@ class Harvest(Section):
             )
         return self
 
-    def check(self, span: int) -> None:
+    def check(self, span: int, recovery: PerOccasion | None) -> None:
         for key, value in self:
             require_length(("harvest", key), value, [span], "recovery year")
+        if (
+            recovery is not None
+            and (spread_over(recovery, span) > spread_over(self.reporting, span)).any()
+        ):
+            raise BadKey(
+                ("harvest", "reporting"),
+                "is under the recovery rate, which would make the harvest rate over 1. Raise it.",
+            )
 
 
 def surveys_of(

@@ -306,7 +306,7 @@ class JointScenario(RecaptureScenario):
                 "study-area needs recovery (f), permanent emigration, and recoveries that stop at "
                 "the last occasion.",
             )
-        if self.harvest:
-            self.harvest.check(self.recorded)
         for key in ("recovery", "reporting"):
             require_length((key,), getattr(self, key), [self.recorded], "recovery year")
+        if self.harvest:
+            self.harvest.check(self.recorded, self.recovery)

@@ -214,7 +214,7 @@ class RecoveryScenario(MarkedScenario):
         for key in ("time_effect", "intervals"):
             require_length((key,), getattr(self, key), [self.span - 1, self.span], "recovery year")
         if self.harvest:
-            self.harvest.check(self.span)
+            self.harvest.check(self.span, self.recovery)
         self.check_departures()
         require_animals(("banded",), int(self.all_banded.sum()))
         self._check_chances()

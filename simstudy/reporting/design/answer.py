@@ -45,9 +45,10 @@ def answer(advice: Advice) -> dict[str, Any]:
     def option(own: Option) -> dict[str, Any]:
         return {"value": own.need.value, "value_mcse": own.need.error, **measured(own.need.outcome)}
 
+    uneven = brief.given and brief.classes(outcome.plan) and "banded" not in brief.given
     return {
         "reachable": advice.reachable,
-        "value": choice.best.need.value,
+        "value": None if uneven else choice.best.need.value,
         "value_mcse": choice.best.need.error,
         **measured(outcome),
         "classes": {name or "all": birds for name, birds in brief.classes(outcome.plan).items()},

@@ -38,6 +38,14 @@ def shown(value: float, brief: Brief, like: float | None = None) -> str:
     )
 
 
+def shown_error(outcome: Outcome, brief: Brief) -> str:
+    """A Monte Carlo SE, with a further digit if it would show as 0."""
+    text = shown(outcome.mcse, brief, outcome.value)
+    if brief.target.metric == "power" or not outcome.mcse > 0 or float(text):
+        return text
+    return number(outcome.mcse, -math.floor(math.log10(outcome.mcse)))
+
+
 def metric_words(brief: Brief, value: str) -> str:
     return f"{PHRASES[brief.target.metric]} {value}"
 
@@ -64,12 +72,16 @@ def plan_words(brief: Brief, plan: Plan) -> str:
         for name, lever in levers.items()
         if name in plan and lever.start and not lever.whole
     ]
-    duration = [
-        f"{amount(whole[name])} {own.words}" for name, own in levers.items() if not own.start
-    ]
-    words = " for ".join(filter(None, [" at ".join(filter(None, [words, *amounts])), *duration]))
-    past = len(brief.config.ongoing.banded) if brief.config.ongoing else 0
-    return f"{words}, of which {past} are already banded" if past else words
+    if classes and "banded" not in whole:
+        words = f"an average of {words}"
+    ((duration, unit),) = (
+        (whole[name], own.words) for name, own in levers.items() if not own.start
+    )
+    time = f"{amount(duration)} {unit}"
+    if past := len(brief.config.ongoing.banded) if brief.config.ongoing else 0:
+        time = f"{amount(duration - past)} more {unit} ({amount(duration)} in all)"
+    words = ", at ".join(filter(None, [words, *amounts]))
+    return f"{words}{',' if amounts and classes else ''} for {time}" if words else time
 
 
 def lever_words(brief: Brief, plan: Plan) -> str:
@@ -127,5 +139,5 @@ def whose_words(brief: Brief, outcome: Outcome) -> str:
     ):
         return ""
     if group := outcome.key[2]:
-        return f"That holds for each class of birds; the figures are for the worst served, {group}."
-    return "That is for all classes of birds together."
+        return f"The figures are for the class of birds that is worst served, {group}."
+    return "The figures are for all classes of birds together."

@@ -1,7 +1,7 @@
 """A design's tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from simstudy.core.planning import Pilot, Plan
@@ -50,8 +50,12 @@ def assumed(brief: Brief) -> Table:
     rows = [
         Row([key, setting_words(value) or "default"])
         for key, value in brief.settings.items()
-        if key not in brief.levers or brief.given
+        if key not in brief.levers or brief.given or isinstance(value, Mapping)
     ]
+    if brief.config.ongoing:
+        rows.append(
+            Row(["ongoing", setting_words(brief.config.ongoing.model_dump(exclude_defaults=True))])
+        )
     rows.append(Row(["estimator", brief.estimator.name]))
     return Table("What was assumed", labels("Setting", "Value"), rows, list(brief.notes))
 

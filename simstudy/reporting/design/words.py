@@ -17,12 +17,14 @@ from simstudy.reporting.design.phrases import (
     plan_words,
     rough,
     shown,
+    shown_error,
     subject_words,
     whose_words,
 )
 from simstudy.reporting.glossary import parameter_words, series
 
 MOST_TIES = 4
+SLACK = 0.05  # by which a plan beats the target, if something else set its size
 
 
 def headline(advice: Advice) -> str:
@@ -67,14 +69,13 @@ def _reached(advice: Advice) -> Iterator[str]:
     brief, outcome, need = advice.brief, advice.outcome, advice.choice.best.need
     lever = brief.levers[brief.lever]
     cheapest = "The cheapest plan is" if len(brief.levers) > 1 else "You need"
-    sure = f", with a chance of {brief.config.assurance:.0%}" if brief.config.assurance else ""
-    yield f"{cheapest} {plan_words(brief, outcome.plan)}, for {goal_words(brief)}{sure}."
+    sure = f"to be {brief.config.assurance:.0%} sure of" if brief.config.assurance else "for"
+    yield f"{cheapest} {plan_words(brief, outcome.plan)}, {sure} {goal_words(brief)}."
     yield from filter(None, [whose_words(brief, outcome)])
-    if (cost := brief.cost(outcome.plan)) is not None:
-        yield f"That costs {amount(round(cost))}."
-    yield from _of_ties(
-        advice, advice.choice, "cost the same, to within 2% or the simulation's noise"
-    )
+    if outcome.failed > outcome.tolerated / 2 and outcome.shortfall < -SLACK:
+        yield f"Less would meet that, but over {outcome.tolerated:.0%} of its fits would fail."
+    yield from _of_cost(advice)
+    yield from _of_ties(advice, advice.choice, "to within 2% of the cost or the simulation's noise")
     if lever.start:
         yield (
             f"The simulation's own noise leaves the {amount(need.value or 0)} uncertain by "
@@ -101,13 +102,24 @@ def _evaluated(advice: Advice) -> Iterator[str]:
         yield f"That {verdict} the target of {shown(brief.target.level, brief)}."
     if brief.target.metric == "power" and brief.given is not None:
         yield _detectable(advice)
-    if (cost := brief.cost(outcome.plan)) is not None:
-        over = ", which is over the budget" if cost > (brief.config.budget or math.inf) else ""
-        yield f"It costs {amount(round(cost))}{over}."
-    yield from _of_ties(advice, advice.choice, "do as well, to within 1% or the simulation's noise")
+    yield from _of_cost(advice)
+    yield from _of_ties(advice, advice.choice, "to within 1% or the simulation's noise")
     if not outcome.reliable:
         yield "Too many fits fail for this plan to be relied on."
     yield _gave(advice)
+
+
+def _of_cost(advice: Advice) -> Iterator[str]:
+    """And whether a better duration may lie beyond those tried."""
+    brief, durations = advice.brief, advice.choice.durations
+    if (cost := brief.cost(advice.outcome.plan)) is not None:
+        budget = brief.config.budget or math.inf
+        over = f", which is over the budget of {amount(budget)}" if cost > budget else ""
+        yield f"That costs {amount(round(cost))}{over}."
+    if len(durations) > 1 and advice.choice.best is durations[-1]:
+        name, lever = list(brief.levers.items())[-1]
+        if advice.outcome.plan[name] == lever.highest:
+            yield "It is the longest study tried, and a longer one may do better: see range."
 
 
 def _detectable(advice: Advice) -> str:
@@ -129,15 +141,15 @@ def _gave(advice: Advice) -> str:
     return (
         f"In {outcome.replicates:,} simulated studies, {brief.estimator.name} gave "
         f"{metric_words(brief, shown(outcome.value, brief))} (Monte Carlo SE "
-        f"{shown(outcome.mcse, brief, outcome.value)}), and {outcome.failed:.1%} of fits failed."
+        f"{shown_error(outcome, brief)}), and {outcome.failed:.1%} of fits failed."
     )
 
 
 def _of_ties(advice: Advice, choice: Choice, how: str) -> Iterator[str]:
     ties = sorted(choice.ties, key=lambda own: own.loss)
     if plans := [plan_words(advice.brief, own.need.outcome.plan) for own in ties[:MOST_TIES]]:
-        more = f"; and {len(ties) - MOST_TIES} more" if len(ties) > MOST_TIES else ""
-        yield f"It is a tie with these, which {how}: {'; '.join(plans)}{more}."
+        more = f"; and with {len(ties) - MOST_TIES} more" if len(ties) > MOST_TIES else ""
+        yield f"It is a tie, {how}, with {'; and with '.join(plans)}{more}."
 
 
 def _not_reached(advice: Advice) -> Iterator[str]:
@@ -156,6 +168,8 @@ def _not_reached(advice: Advice) -> Iterator[str]:
     if advice.blocked_by_bias:
         floor = shown(abs(outcome.bias), brief)
         yield f"Its bias puts a floor of about {floor} under the RMSE, however large the study."
+    elif brief.target.metric == "power" and not outcome.value and not outcome.failed:
+        yield "That estimator holds the contrast fixed, so it cannot test it."
     elif not outcome.reliable:
         yield f"Even with {plan_words(brief, outcome.plan)}, {outcome.failed:.0%} of fits fail."
     else:
@@ -195,7 +209,7 @@ def _of_size(advice: Advice) -> Iterator[str]:
         f"When there is no change, the test wrongly finds one in {size.value:.1%} of studies (Monte Carlo "
         f"SE {size.mcse:.1%}); its nominal level is {brief.target.alpha:.1%}."
     )
-    if abs(size.truth) > 0.1 * abs(advice.outcome.truth):
+    if abs(size.truth) > max(0.1 * abs(advice.outcome.truth), 1e-9):
         yield f"{said} Even then the true contrast is {size.truth:.3f}, so set no_change."
     elif rejects_too_often(brief, size):
         cause = (
@@ -244,4 +258,4 @@ def _of_budget(advice: Advice, budget: float) -> Iterator[str]:
         f"{metric_words(brief, shown(best.value, brief))}, "
         f"{'which meets' if best.meets else 'short of'} the target."
     )
-    yield from _of_ties(advice, advice.affordable, "do as well")
+    yield from _of_ties(advice, advice.affordable, "to within 1% or the simulation's noise")

@@ -49,6 +49,8 @@ def _fill(figure: Canvas, charts: Mapping[str | None, Chart], shape: tuple[int, 
             axes.xaxis.set_major_locator(
                 MaxNLocator(8 if len(charts) == 1 else 4, integer=True, steps=[1, 2, 5, 10])
             )
+        if max((value for series in chart.series for value in series.y), default=0) >= 10_000:
+            axes.yaxis.set_major_formatter("{x:,.10g}")
         axes.set_title(shortened(title or "", 30))
         if not any(value < 0 for series in chart.series for value in series.y):
             axes.set_ylim(bottom=0)
