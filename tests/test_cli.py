@@ -41,7 +41,7 @@ def test_fit_prints_the_same_numbers_as_json_and_csv():
     arguments = ("fit", "recovery", "lee2004/mallards", "-e", "lee-huang-ou", "--bootstrap", 0)
     parsed = json.loads(cli(*arguments, "--format", "json").stdout)
     table = pd.read_csv(io.StringIO(cli(*arguments, "--format", "csv").stdout))
-    assert list(parsed) == ["estimates", "models", "tests", "checks"]
+    assert list(parsed) == ["estimates", "models", "tests", "checks", "coefficients"]
     first, *_, cv = parsed["estimates"]
     assert ",".join(first) == "group,estimator,parameter,index,label,estimate,se,lower,upper,status"
     assert (first["index"], first["label"], first["se"], cv["index"]) == (1, "1963", None, None)

@@ -124,7 +124,7 @@ def test_outputs_are_checked_before_any_work(blocked, tmp_path, monkeypatch):
     for command in (
         lambda: simstudy.design(DESIGN, out),
         lambda: simstudy.fit("removal", [60, 25], report=out / "report.html"),
-        lambda: simstudy.fit("recovery", "mallards", plot=tmp_path / "plot.png"),
+        lambda: simstudy.fit("recovery", "mallards", plot=tmp_path / "a file/plot.png"),
         lambda: simstudy.reproduce(out),
         lambda: run(small_study(), out),
     ):

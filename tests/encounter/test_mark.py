@@ -108,5 +108,6 @@ def test_live_dead_data_is_not_taken_for_recaptures():
 )
 def test_a_first_look_at_real_files_fits_every_model(model, name):
     fit = simstudy.fit(model, outside(name))
-    assert len(fit.models) == fit.estimates.query("estimator != 'cjs'")["estimator"].nunique()
+    fitted = {name for name in fit.estimates["estimator"] if not name.startswith("average")}
+    assert set(fit.models["estimator"]) == fitted - {"cjs"}
     assert (fit.models["deviance"] >= 0).all()

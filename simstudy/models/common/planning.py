@@ -45,7 +45,7 @@ def arrange_marked(settings: Settings, plan: Plan, design: Mapping[str, Any]) ->
     if "capture" in plan:
         settings = settings | {"capture": plan["capture"]}
     adults = plan.get("banded", settings.get("banded"))
-    settings = settings | {"banded": adults and cohorts(adults, "banded")}
+    settings = settings | {"banded": None if adults is None else cohorts(adults, "banded")}
     if isinstance(settings.get("young"), Mapping):
         young = plan.get("young", settings["young"].get("banded"))
         if young is None and adults is not None and np.ndim(adults) == 0:
@@ -65,7 +65,7 @@ def age_factor(settings: Settings) -> str:
 
 def marked_given(settings: Settings) -> Plan:
     given = {key: settings.get(key) for key in ("banded", "years")}
-    return {key: int(to_number(own)) for key, own in given.items() if own and np.ndim(own) == 0}
+    return {key: int(to_number(own)) for key, own in given.items() if np.ndim(own) == 0 and own}
 
 
 def marked_quantities(

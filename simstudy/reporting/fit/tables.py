@@ -9,20 +9,13 @@ from simstudy.reporting.fit.estimates import estimates_table, matrix_table
 from simstudy.reporting.fit.findings import findings
 from simstudy.reporting.fit.records import records
 from simstudy.reporting.fit.shown import detailed_estimators, shown_estimators
-from simstudy.reporting.formats.blocks import (
-    Block,
-)
+from simstudy.reporting.formats.blocks import Block
 
 
 def to_json(fit: Fit, correlations: bool = False) -> str:
-    names = [
-        "estimates",
-        "models",
-        "tests",
-        "coefficients",
-        "checks",
-        *["correlations"] * correlations,
-    ]
+    names = ["estimates", "models", "tests", "checks", "coefficients"]
+    if correlations:
+        names.append("correlations")
     return json_text({name: records(getattr(fit, name)) for name in names})
 
 
