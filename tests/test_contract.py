@@ -41,6 +41,8 @@ WORLDS = {
         {"population": 300, "effort": [1] * 4, "catchability": 0.3},
         {
             "long": {"effort": [1, 2, 0.5] * 4, "catchability": {"gamma": 4, "highest": 0.2}},
+            "seber2": {"effort": [1] * 2},
+            "seber3": {"effort": [1] * 3},
             "sparse": {"population": 4},
             "empty": {"catchability": 0},
         },
@@ -105,7 +107,7 @@ def blocks(model):
 
 
 def example(model, name):
-    world = "ages" if name.startswith("h") else "usual"
+    world = "ages" if name.startswith("h") else name if name in blocks(model) else "usual"
     table = find_model(model).files.tabulate(blocks(model)[world][0])
     covariates = {"year": range(1, 6), "rain": RAIN} if "rain" in name else None
     return simstudy.read(model, table, covariates=covariates)

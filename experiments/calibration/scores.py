@@ -22,7 +22,7 @@ from simstudy.study.config import load_study
 HERE = Path(__file__).parent
 STUDIES = [
     *("recovery", "recovery-ages", "recovery-unlike", "recovery-older", "recapture", "joint"),
-    *("removal", "removal-effort", "removal-logistic", "removal-unlike"),
+    *("removal", "removal-effort", "removal-logistic", "removal-unlike", "removal-first-pass"),
     *("recovery-covariates", "recapture-covariates", "joint-covariates", "recovery-harvest"),
     *("recovery-years", "recapture-years", "joint-years", "recovery-anodev", "recapture-anodev"),
 ]
@@ -182,9 +182,14 @@ def _cautioned(config: Mapping[str, Any]) -> list[str]:
 
 
 def departed(config: Mapping[str, Any]) -> dict[str, Any]:
-    if "covariates" in config["scenario"]:
+    if "covariates" in config.get("scenario", ()):
         return {**config, "scenario": config["scenario"] | {"slopes": SLOPES}}
     trials = {}
+    if config["model"] == "removal":
+        for name, own in config["trials"].items():
+            unlike = [own["catchability"] / 2, own["catchability"] * 3 / 2]
+            trials[name] = own | {"catchability": {"groups": unlike}}
+        return {**config, "trials": trials}
     for name, own in config["trials"].items():
         settings = {"time_effect": 1} | config["scenario"] | own
         settings["direct_recovery"] = settings.get("recovery")

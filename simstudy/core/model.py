@@ -130,6 +130,9 @@ class Model:
         for estimator in own.estimators:
             if name_key(estimator.name) == name_key(name):
                 return estimator
+        for estimator in own.estimators:  # as in CarleStrub
+            if estimator.name.replace("-", "") == name.lower():
+                return estimator
         if own.composed and (composite := own.composed(name, self.estimator)):
             return composite
         if own.from_label and "(" in name:

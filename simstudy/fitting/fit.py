@@ -12,7 +12,7 @@ import pandas as pd
 from simstudy.core.contracts import Reading
 from simstudy.core.errors import listing
 from simstudy.core.estimates import Test
-from simstudy.core.fits import COLUMNS, Tests
+from simstudy.core.fits import COLUMNS
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted, fit_blocks
 from simstudy.fitting.cautions import cautions
@@ -78,8 +78,11 @@ def fit_reading(
         remark = None if request.estimators else model.advice.remarks
         if remark or request.quantities or any(fits.tests for fits in own.fits.values()):
             found = {estimator: fits[at] for estimator, fits in own.fits.items()}
-            tests += (test for each in found.values() for test in each.tests)
-            tests += _contrast_tests(name, contrasts[id(own)], at)
+            made = [test for each in found.values() for test in each.tests]
+            made += (Test(title, z[at], None, p[at]) for title, z, _, p in contrasts[id(own)])
+            tests += (
+                test._replace(name=f"{test.name} at {name}") if name else test for test in made
+            )
             remarks += remark(data, found) if remark else ()
     models = pd.DataFrame(ranked, columns=Ranked._fields)
     resamples = {m.estimator.name: request.resamples if m.bootstrapped else 0 for m in methods}
@@ -142,11 +145,6 @@ def _estimates(model: Model, names: Sequence[str | None], fitted: Sequence[Fitte
     order = np.argsort(np.concatenate(parts.pop("position")), kind="stable")
     table = pd.DataFrame({name: np.concatenate(own)[order] for name, own in parts.items()})
     return table.astype({"index": "Int64"})
-
-
-def _contrast_tests(dataset: str | None, of_block: Sequence[Tests], at: int) -> Iterator[Test]:
-    for name, z, _, p in of_block:
-        yield Test(f"{name} at {dataset}" if dataset else name, z[at], None, p[at])
 
 
 def _simulated(tests: Sequence[Test]) -> Iterator[str]:

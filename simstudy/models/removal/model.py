@@ -4,7 +4,7 @@ from functools import partial
 
 from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
 from simstudy.models.removal import data, generator, intervals, picture, planning, reader, scenario
-from simstudy.models.removal.estimators import ESTIMATORS
+from simstudy.models.removal.estimators import ESTIMATORS, FIRST_LOOK
 from simstudy.models.removal.estimators.world import world
 from simstudy.models.removal.links import MULTIPLICATIVE
 from simstudy.models.removal.reader.mark import to_inp
@@ -21,7 +21,7 @@ REMOVAL = Model(
         reader.read, data.tabulate, to_inp, data.blocks, data.tabulate_sites, data.csv_flags
     ),
     advice=Advice(
-        lambda data: tuple(estimator.name for estimator in ESTIMATORS), picture=picture.depletion
+        lambda data: tuple(estimator.name for estimator in FIRST_LOOK), picture=picture.depletion
     ),
     planning=planning.PLANNING,
 )

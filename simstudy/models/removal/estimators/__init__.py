@@ -3,13 +3,15 @@
 from simstudy.models.removal.estimators import (
     carle_strub,
     coverage,
+    fsa,
     generalized,
     homogeneous,
     jackknife,
     regression,
+    schnute,
 )
 
-ESTIMATORS = (
+FIRST_LOOK = (
     *homogeneous.CONDITIONAL,
     homogeneous.UNCONDITIONAL_MLE,
     carle_strub.CARLE_STRUB,
@@ -22,3 +24,4 @@ ESTIMATORS = (
     jackknife.JACKKNIFE,
     generalized.GENERALIZED_REMOVAL,
 )
+ESTIMATORS = (*FIRST_LOOK, schnute.SCHNUTE, *fsa.ALIASES)

@@ -23,8 +23,9 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 CERTAIN = 1 - 1e-15
 OF_SIZE, OF_CHANCE = range(2)
 
-Series = tuple[int, Floats, float, Floats]
-"""The link, the catches, the number removed, and room for each pass's chance."""
+Series = tuple[int, Floats, float, Floats, float]
+"""The link, the catches, their total, room for each pass's chance, and the catch of an earlier pass that
+had a chance of its own."""
 Effort = Floats | None
 """As shares of the greatest. For None, which is equal effort, Numba leaves out the code for the rest."""
 
@@ -39,12 +40,17 @@ def profiled(link: int, block: RemovalBlock, fits: Fits) -> Fits:
         return fits
     if (key := ("profile", link)) not in block.solved:
         effort = block.effort / block.effort.max(axis=1, keepdims=True)
-        limits = _limits(link, block.animals, None if block.equal_effort else effort)
+        efforts = None if block.equal_effort else effort
+        limits = profile_limits(link, block.animals, efforts, np.zeros(len(block)))
         limits[:, OF_SIZE] = block.removed + limits[:, OF_SIZE] * block.unit
         block.solved[key] = limits
     (least, most), own = block.solved[key], slice(1 if link == LOGISTIC else 2)
     lower, upper = fits.lower.copy(), fits.upper.copy()
     lower[own], upper[own] = np.minimum(least, estimate)[own], np.maximum(most, estimate)[own]
+    return with_limits(fits, lower, upper)
+
+
+def with_limits(fits: Fits, lower: Floats, upper: Floats) -> Fits:
     unbounded = np.isinf(upper) & fits.status.equals(OK)
     return replace(
         fits, lower=lower, upper=upper, status=fits.status.replaced(unbounded, UNBOUNDED)
@@ -58,13 +64,13 @@ def likeliest_chances(link: int, data: Removals, size: float) -> Floats:
         block.animals[0],
         None if block.equal_effort else data.effort / data.effort.max(),
     )
-    series = (link, animals, float(animals.sum()), chances)
+    series = (link, animals, float(animals.sum()), chances, 0.0)
     _height(series, effort, OF_SIZE, float(np.log1p(max(size - animals.sum(), 0))))
     return chances
 
 
 @kernel
-def _limits(link: int, catches: Floats, efforts: Effort) -> Floats:
+def profile_limits(link: int, catches: Floats, efforts: Effort, earlier: Floats) -> Floats:
     """Of the number left uncaught and of the first pass's chance, as [end, which, data set].
 
     A search for the first is on the log of that number plus 1. One for the second is on the logit of
@@ -79,7 +85,7 @@ def _limits(link: int, catches: Floats, efforts: Effort) -> Floats:
         if not removed > 0:
             continue
         series, effort = (
-            (link, catches[at], removed, chances),
+            (link, catches[at], removed, chances, earlier[at]),
             None if efforts is None else efforts[at],
         )
         farthest = np.log(FARTHEST * removed)
@@ -125,7 +131,7 @@ def _peak(series: Series, effort: Effort, which: int, farthest: float) -> float:
 @kernel
 def _height(series: Series, effort: Effort, which: int, place: float) -> float:
     """The log-likelihood with one unknown at this place, and the rest at their best."""
-    link, catch, removed, chances = series
+    link, catch, removed, chances, earlier = series
     uncaught = np.expm1(place) if which == OF_SIZE else _uncaught_given(series, effort, place)
     size = left = removed + uncaught
     if uncaught < 1e4:
@@ -133,6 +139,9 @@ def _height(series: Series, effort: Effort, which: int, place: float) -> float:
     else:  # Stirling's series, in a form that does not cancel
         height = (uncaught + 0.5) * np.log1p(removed / uncaught) + removed * (np.log(size) - 1)
         height += (1 / size - 1 / uncaught) / 12
+    if earlier:
+        height += math.lgamma(size + earlier + 1) - math.lgamma(size + 1)
+        height += earlier * np.log(earlier / (size + earlier)) - size * np.log1p(earlier / size)
     if effort is None:
         escapes = 0.0
         for caught in catch:
@@ -155,7 +164,7 @@ def _height(series: Series, effort: Effort, which: int, place: float) -> float:
 def _uncaught_given(series: Series, effort: Effort, logit: float) -> float:
     """Set the chances from the logit at the greatest effort. The likeliest N is then the number removed
     over the chance of being removed, less a half, as digamma(x + 1) is near log(x + 1/2)."""
-    link, _, removed, chances = series
+    link, _, removed, chances, _ = series
     caught, greatest = 0.0, 1 / (1 + np.exp(-logit))
     for k in range(len(chances)):
         if effort is None:

@@ -31,9 +31,10 @@ REASONS = (
     "no generalized model fits (p < 0.05)",
     "the solver did not converge",
     "needs at least 3 passes when effort varies",
+    "needs equal effort after the first pass",
 )
 FINE, NO_CATCH, NO_DECLINE, EMPTY_FIRST, ZERO_CATCH, ON_BOUND, POOR_FIT, UNCONVERGED = range(8)
-TOO_FEW_FOR_LOGISTIC = 8
+TOO_FEW_FOR_LOGISTIC, UNEQUAL_LATER = 8, 9
 NEEDS_COUNTS = "needs counts: give the weight of one animal with --unit"
 BIASED = (
     "The allowance for animals that differ is rough, and the interval leaves out its bias. It often "

@@ -1,5 +1,6 @@
 """Catches simulated from an estimated population, with a user's own efforts."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -18,24 +19,38 @@ CLASSES = 50  # of catchability, which stand for a gamma law
 
 
 def world(link: int, data: Removals, found: Estimates) -> World:
-    """As many animals as were estimated, or removed if that is more. They are alike unless the
-    estimator gives a CV of catchability, which then has a gamma law."""
-    values = {
-        p.name: float(value) for p, value in zip(found.parameters, found.estimate, strict=True)
-    }
-    if data.unit is None:
-        raise NoWorldError("the catches are weights: give the weight of one animal with --unit")
-    removed = data.removed / data.unit
-    if not values.get("N", np.nan) / data.unit < LARGEST_RESAMPLED or not removed > 0:
-        raise NoWorldError("it needs a catch, and an N of under two billion")
-    size, cv = max(round(values["N"] / data.unit), int(np.ceil(removed))), values.get("cv", 0.0)
+    """The animals are alike unless the estimator gives a CV of catchability, which then has a gamma law."""
+    values = values_of(found)
+    size, removed = population(data, values)
+    cv = values.get("cv", 0.0)
     if cv > 0.01 and size > removed:
         chances = _gamma(data.effort / data.effort.max(), min(cv, LARGEST_CV), removed / size)
         cv = float(chances[:, 0].std() / chances[:, 0].mean())
         who = f"whose catchability has a gamma law with a CV of {cv:.2f}"
     else:
         cv, chances, who = 0.0, likeliest_chances(link, data, size)[np.newaxis], "all alike"
-    truth = {"N": size * data.unit, "p": float(chances[:, 0].mean()), "cv": cv}
+    return world_of(data, size, chances, who, {"cv": cv})
+
+
+def values_of(found: Estimates) -> dict[str, float]:
+    return {p.name: float(value) for p, value in zip(found.parameters, found.estimate, strict=True)}
+
+
+def population(data: Removals, values: Mapping[str, float]) -> tuple[int, float]:
+    """As many animals as were estimated, or removed if that is more; and the number removed."""
+    if data.unit is None:
+        raise NoWorldError("the catches are weights: give the weight of one animal with --unit")
+    removed = data.removed / data.unit
+    if not values.get("N", np.nan) / data.unit < LARGEST_RESAMPLED or not removed > 0:
+        raise NoWorldError("it needs a catch, and an N of under two billion")
+    return max(round(values["N"] / data.unit), int(np.ceil(removed))), removed
+
+
+def world_of(
+    data: Removals, size: int, chances: Floats, who: str, truths: Mapping[str, float]
+) -> World:
+    """`chances` are by [group of animals, pass]."""
+    truth = {"N": size * (data.unit or 1.0), "p": float(chances[:, 0].mean()), **truths}
     return World(
         f"{size:,} animals, {who}", partial(_generate, data, size * _cells(chances), truth)
     )
