@@ -2,16 +2,26 @@
 
 import csv
 import hashlib
+import io
 import json
+import logging
 import os
 import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import (
+    chdir,
+    contextmanager,
+    nullcontext,
+    redirect_stderr,
+    redirect_stdout,
+    suppress,
+)
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -20,10 +30,12 @@ from scipy import stats
 
 import simstudy
 from simstudy.api.arguments import source
+from simstudy.cli import main as program
 from simstudy.inference.estimation import estimate
 from simstudy.inference.method import Method
 from simstudy.models import LOCATIONS, find_model
 from simstudy.numerics.streams import LANES, Purpose, states_from, streams
+from simstudy.reporting.figures import painter
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
@@ -131,7 +143,31 @@ def read_rows(path):
         return list(csv.DictReader(file))
 
 
-def cli(*arguments, cwd=None, env=None, stdin=None):
+def cli(*arguments, cwd="."):
+    """The command, in this process, which spares the second that a new one takes to start."""
+    out, errors, log = io.StringIO(), io.StringIO(), logging.getLogger("simstudy")
+    words, status = [str(word) for word in arguments], 0
+    with (
+        chdir(cwd),
+        redirect_stdout(out),
+        redirect_stderr(errors),
+        mock.patch.object(sys, "argv", ["simstudy", *words]),
+        mock.patch.object(log, "handlers", []),
+        mock.patch.dict(os.environ),
+        mock.patch.object(program, "gc"),
+        mock.patch.object(painter, "early_painter", nullcontext),
+    ):
+        try:
+            program.main()
+        except SystemExit as ending:
+            status = ending.code
+        finally:
+            log.setLevel(logging.NOTSET)
+    return subprocess.CompletedProcess(words, status, out.getvalue(), errors.getvalue())
+
+
+def cli_apart(*arguments, cwd=None, env=None, stdin=None):
+    """The command, in a process of its own."""
     return subprocess.run(
         [sys.executable, "-m", "simstudy", *map(str, arguments)],
         capture_output=True,
@@ -177,12 +213,12 @@ def started(*arguments, **options):
     """A Python process in a group of its own, all of which is killed at the end."""
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True} | options
     command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, start_new_session=True, **options) as process:
+    with subprocess.Popen(command, start_new_session=True, **options) as running:
         try:
-            yield process
+            yield running
         finally:
             with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
+                os.killpg(running.pid, signal.SIGKILL)
 
 
 def wait_until(condition, seconds=200):

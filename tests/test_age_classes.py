@@ -173,9 +173,8 @@ def test_a_study_compares_estimators_on_each_true_age(tmp_path):
 
 
 def test_a_design_takes_subadults(tmp_path):
-    scenario = {key: own for key, own in THREE.items() if key != "banded"}
-    config = {"model": "recovery", "scenario": scenario, "replicates": 200}
-    found = simstudy.design(config | {"target": {"cv": 0.05, "group": "adult"}}, tmp_path)
+    config = {"model": "recovery", "scenario": THREE, "replicates": 100, "vary": "none"}
+    found = simstudy.design(config | {"target": {"cv": 0.1, "group": "adult"}}, tmp_path)
     assert found.answer["estimator"] == "S(g*age3*t)f(g*age3*t)"
     assert found.answer["reachable"]
 

@@ -8,12 +8,12 @@ import zipfile
 import pandas as pd
 import pytest
 
-from helpers import ROOT, cli, read_rows
+from helpers import ROOT, cli, cli_apart, read_rows
 from simstudy.models import LOCATIONS
 
 
 def test_help_loads_no_heavy_library():
-    done = cli("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    done = cli_apart("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert all(name in done.stdout for name in ("list", "new", "run", "report", "simulate", "fit"))
     assert "typer" in done.stderr
     assert "numpy" not in done.stderr
@@ -26,7 +26,7 @@ def test_list_shows_studies_data_and_estimators():
 
 
 @pytest.mark.parametrize("model", LOCATIONS)
-def test_a_starter_config_runs_into_the_default_folder(model, tmp_path):
+def test_a_starter_config_runs_into_the_default_folder(model, tmp_path, no_figures):
     (tmp_path / "mine.yaml").write_text(cli("new", model).stdout)
     done = cli("run", "mine.yaml", "--replicates", 10, "--bootstrap", 0, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
@@ -34,7 +34,28 @@ def test_a_starter_config_runs_into_the_default_folder(model, tmp_path):
     assert max(map(len, done.stdout.splitlines())) <= 100
     rows = read_rows(tmp_path / "results/mine/summary.csv")
     assert ",".join(rows[0]) == "trial,estimator,parameter,index,measure,value,mcse,used,failed"
-    assert (tmp_path / "results/mine/figures/performance.svg").exists()
+
+
+def test_the_commands_second_process_draws_the_same_figures_in_every_form(tmp_path):
+    arguments = ["run", "lee2004/table3", "--replicates", 5, "--bootstrap", 10, "--out"]
+    assert cli_apart(*arguments, tmp_path / "apart").returncode == 0
+    assert cli(*arguments, tmp_path / "here").returncode == 0
+    apart, here = (
+        {path.name: path.read_bytes() for path in (tmp_path / own / "figures").iterdir()}
+        for own in ("apart", "here")
+    )
+    assert (len(apart), apart) == (12, here)
+    assert (apart["audit.pdf"][:5], apart["audit.png"][1:4]) == (b"%PDF-", b"PNG")
+    assert (tmp_path / "apart/report.html").read_text() == (
+        tmp_path / "here/report.html"
+    ).read_text()
+
+
+@pytest.mark.parametrize("name", ["fit", "read", "design"])
+def test_help_has_its_flags_in_small_groups(name):
+    groups = [part.count("\n  -") for part in cli(name, "--help").stdout.split("\n\n")]
+    assert sum(groups) > 20
+    assert max(groups) < 10
 
 
 def test_fit_prints_the_same_numbers_as_json_and_csv():

@@ -12,8 +12,7 @@ import pytest
 
 import simstudy
 from helpers import ROOT, cli, contents, run, saved, small_study
-from simstudy.api import data as data_api
-from simstudy.api import designs, studies
+from simstudy.api import designs, fits, studies
 from simstudy.files import output
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -115,7 +114,7 @@ def test_replacing_another_file_is_allowed_and_mentioned(tmp_path, caplog):
 
 @pytest.mark.parametrize("blocked", ["a file/out", "a folder"])
 def test_outputs_are_checked_before_any_work(blocked, tmp_path, monkeypatch):
-    for module, name in ((designs, "advise"), (data_api, "fit_reading"), (studies, "run_study")):
+    for module, name in ((designs, "advise"), (fits, "fit_reading"), (studies, "run_study")):
         monkeypatch.setattr(module, name, lambda *_: pytest.fail("the work began"))
     saved(tmp_path, "", "a file")
     for name in ("report.html", "design.json", "published/scoreboard.md"):

@@ -11,7 +11,18 @@ import psutil
 import pytest
 
 import simstudy
-from helpers import ROOT, cli, contents, read, run, saved, small_study, started, wait_until
+from helpers import (
+    ROOT,
+    cli,
+    cli_apart,
+    contents,
+    read,
+    run,
+    saved,
+    small_study,
+    started,
+    wait_until,
+)
 from simstudy.core import shell
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -46,7 +57,7 @@ def test_a_folder_begun_on_windows_carries_on(tmp_path):
 @pytest.mark.parametrize("form", ["csv", "json"])
 def test_redirected_data_are_utf_8_whatever_the_code_page(command, form, tmp_path):
     path = saved(tmp_path, SITES.format("Łódź", "Pääjärvi"))
-    done = cli(command, "removal", path, "--format", form, env={"PYTHONIOENCODING": "ascii"})
+    done = cli_apart(command, "removal", path, "--format", form, env={"PYTHONIOENCODING": "ascii"})
     assert "Łódź" in done.stdout
     assert "Pääjärvi" in done.stdout
     assert (json.loads if form == "json" else lambda text: len(pd.read_csv(io.StringIO(text))))(

@@ -5,11 +5,12 @@ import json
 import logging
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from simstudy.api.arguments import checked
+from simstudy.api.design_result import Design
 from simstudy.core import limits
 from simstudy.core.errors import InputError
 from simstudy.core.schema import whole
@@ -23,55 +24,18 @@ from simstudy.planning.study_config import study_config
 from simstudy.plugins.loading import Plugin
 from simstudy.reporting.design import report as design_report
 from simstudy.reporting.design.answer import answer as answer_of
-from simstudy.reporting.formats.blocks import Block, Figure, Page, Table
+from simstudy.reporting.design.figures import orders
+from simstudy.reporting.figures.painter import write_figures
+from simstudy.reporting.formats.blocks import Figure, Page, Table
 from simstudy.reporting.formats.html import to_html
 from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.study import manifest
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FORMAT = 1
 ANSWER = "design.json"
 OUTPUTS = (ANSWER, "report.html", "table.md", "figures/curve.svg")
 
 log = logging.getLogger("simstudy")
-
-
-@dataclass(frozen=True, repr=False)
-class Design:
-    answer: dict[str, Any]
-    """`reachable`, `value`, `achieved`, `mcse`, `analytic` and more, as in design.json."""
-    folder: Path
-    _blocks: list[Block]
-
-    def __repr__(self) -> str:
-        return "\n".join(block for block in self._blocks if isinstance(block, str))
-
-    @property
-    def curve(self) -> "pd.DataFrame":
-        """Each plan tried along the curve."""
-        return _table(self.answer["curve"])
-
-    @property
-    def sensitivity(self) -> "pd.DataFrame":
-        return _table(self.answer["sensitivity"])
-
-    @property
-    def durations(self) -> "pd.DataFrame":
-        """What each duration needs, or what the budget buys with it."""
-        return _table(self.answer["durations"])
-
-    @property
-    def alternatives(self) -> "pd.DataFrame":
-        """The other estimators, if the target is out of reach."""
-        return _table(self.answer["alternatives"])
-
-
-def _table(rows: list[dict[str, Any]]) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.json_normalize(rows)
 
 
 @guarding_inputs()
@@ -85,8 +49,9 @@ def design(
 ) -> Design:
     """Find the smallest study that meets a target, the best that a budget buys, or what a plan gives.
 
-    `config` is a design file's path, or the same as a dict. `out` defaults to results/<name>.
-    `plugins` are your own estimators, which the config can then name.
+    `config` is a design file's path, or the same as a dict. `out` defaults to results/<name>, where an
+    earlier design is kept under superseded. `plugins` are your own estimators, which the config can then
+    name. It returns a `Design`.
 
     A simple design needs only `keywords`, which are the flags of `simstudy design`, as in
     `design(years=5, survival=0.6, recovery=0.07, cv=0.05)`.
@@ -116,7 +81,7 @@ def design(
             raise InputError(
                 f"{folder}: has a {taken} that is not a design's. Choose another folder with --out."
             )
-    require_writable(*(folder / name for name in OUTPUTS), *folder.glob("figures/*.svg"))
+    require_writable(*(folder / name for name in OUTPUTS), *folder.glob("figures/*.*"))
     for note in (*brief.notes, *brief.doubts):
         log.warning("%s", note)
     log.info("Searching by simulation...")
@@ -129,8 +94,10 @@ def design(
         **answer,
         "config": brief.config.model_dump(mode="json", exclude_defaults=True, fallback=str),
     }
-    found = Design(answer, folder, design_report.blocks(advice))
+    found = Design(answer, folder, design_report.blocks(advice), page, list(orders(advice)))
     try:
+        if out is None:
+            _keep_earlier(folder, stored["config"])
         _write(folder, stored, page, study_config(advice))
     except InputError:
         log.warning("The answer could not be saved. %s", found)
@@ -154,11 +121,25 @@ def _write(folder: Path, stored: Mapping[str, Any], page: Page, study: str) -> N
     }
     for name, text in texts.items():
         write_text(folder / name, text)
-    for figure in page.blocks:
-        if isinstance(figure, Figure):
-            write_bytes(folder / "figures" / f"{figure.name}.svg", figure.content)
+    write_figures(folder / "figures", (own for own in page.blocks if isinstance(own, Figure)))
     if replacing:
         log.warning("Replaced the earlier design in %s.", folder)
+
+
+def _keep_earlier(folder: Path, config: Any) -> None:
+    """Copy a design that answered another question, since the new one takes its place."""
+    try:
+        earlier = json.loads((folder / ANSWER).read_bytes())
+        if earlier["config"] == json.loads(json_text(config)):
+            return
+    except (OSError, ValueError, KeyError, TypeError):
+        return
+    kept = next(own for n in count(1) if not (own := folder / "superseded" / str(n)).exists())
+    files = [folder / name for name in (*OUTPUTS[:3], "report.md", "study.yaml")]
+    for path in [*files, *folder.glob("figures/*.*")]:
+        if path.is_file():
+            write_bytes(kept / path.relative_to(folder), path.read_bytes())
+    log.warning("The earlier design is kept in %s.", kept)
 
 
 def _written_before(folder: Path) -> list[str]:

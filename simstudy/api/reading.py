@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from simstudy.api.analysis import argument_name, recorded
 from simstudy.api.arguments import require_suffix, source
+from simstudy.api.displays import abridged, plotted
 from simstudy.core.contracts import Reading
 from simstudy.core.errors import InputError
 from simstudy.core.model import Model
@@ -17,25 +19,64 @@ from simstudy.files.covariates import read_covariates
 from simstudy.files.inputs import guarding_inputs, inputs
 from simstudy.files.output import csv_text, require_writable, save
 from simstudy.files.surveys import read_surveys
-from simstudy.fitting.reading import Read
+from simstudy.fitting import reading as tables
 from simstudy.models import find_model
+from simstudy.reporting.fit import reading as account
+from simstudy.reporting.fit.figures import of_reading
+from simstudy.reporting.formats.html import to_fragment
+from simstudy.reporting.formats.terminal import to_terminal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("simstudy")
+
+
+@dataclass(frozen=True, repr=False)
+class Read(tables.Read):
+    """Your data as it was understood. `fit`, and a design's `pilot`, take it in place of a file.
+
+    table    The data in the model's plain form, as a DataFrame.
+    columns  The role of each of the file's columns, or why it was left out.
+    rows     How many rows were used, and how many were left out for each reason.
+    notes    A summary, and then what was assumed.
+    data     What your own estimator gets.
+
+    A notebook shows all that, `summary` gives it as text, and `plot` draws the data.
+    """
+
+    def __repr__(self) -> str:
+        return abridged(
+            self.summary(), "<Read: see .table, .columns, .rows, .notes, .data and .plot()>"
+        )
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return to_fragment(account.page(self))
+
+    def summary(self) -> str:
+        """The notes, the data and the account of the file, as `simstudy read` prints them."""
+        return to_terminal(account.page(self).blocks)
+
+    def plot(self) -> "Figure":
+        """The numbers marked and seen again in each year, or the depletion, as a Matplotlib figure."""
+        return plotted(of_reading(self), None)
 
 
 @guarding_inputs()
 def read(model: str, data: Any, *, out: str | Path | None = None, **options: Any) -> Read:
     """Read a data file, a shipped data set, a DataFrame or arrays, and say what was understood.
 
-    The result has the `table` in the model's plain form, the role of each of its `columns`, what became
-    of its `rows`, the `notes`, and the `data` that a plug-in gets. `out` names a .csv or .inp file to
-    write. `options` are the reading flags of the command: `recoveries`, `where`, `ignore`, `columns`,
+    It returns a `Read`. `out` names a .csv or .inp file to write.
+    `options` are the reading flags of the command: `recoveries`, `where`, `ignore`, `columns`,
     `year_start` and so on.
     """
     found = find_model(model)
     if out is not None:
         require_suffix("out", out, (".csv", ".inp"))
-    result = understood(found, data, options)
+    result = understood(found, data, {argument_name(key): own for key, own in options.items()})
     if out is not None:
         require_writable(Path(out))
         _write(result, Path(out))
@@ -45,16 +86,19 @@ def read(model: str, data: Any, *, out: str | Path | None = None, **options: Any
 def understood(model: Model, data: Any, options: Mapping[str, Any]) -> Read:
     """The data as read, with its notes logged; or the data itself, if `read` gave it."""
     covariates = options.get("covariates")
+    arguments = {name: own for name, own in options.items() if is_given(own)}
     if isinstance(data, Read):
         given = [name for name, own in options.items() if is_given(own) and name != "covariates"]
         name, reading, settings = data._name, data._for(model, given), ReadOptions()
+        arguments = {**data._arguments, **arguments}
     else:
+        arguments = {"data": data, **arguments}
         origin = source(data, model.name, options)
         name, reading, settings = origin.name, model.files.read(origin), origin.options
         _tell(reading)
     if covariates is not None:
         reading = _with_covariates(model, reading, covariates, settings)
-    return Read(model, name, reading, inputs())
+    return Read(model, name, reading, inputs(), recorded(arguments))
 
 
 def surveys(

@@ -9,6 +9,8 @@ from typing import Any
 import pandas as pd
 
 from simstudy.api.arguments import checked
+from simstudy.api.displays import fields_of
+from simstudy.api.study_result import Results
 from simstudy.core import limits
 from simstudy.core.schema import number, whole
 from simstudy.files.inputs import guarding_inputs
@@ -20,9 +22,9 @@ from simstudy.reporting.study import scoreboard
 from simstudy.reporting.study.report import warnings, write_report
 from simstudy.simulation.cluster import connected
 from simstudy.simulation.workers import Workers
-from simstudy.study import shipped
+from simstudy.study import shipped, summary
 from simstudy.study.config import Study, load_study
-from simstudy.study.folder import claimed, require_reports_writable
+from simstudy.study.folder import claimed, claimed_or_next, require_reports_writable
 from simstudy.study.keys import Until
 from simstudy.study.manifest import describe, write_manifest
 from simstudy.study.own_trials import first_impressions
@@ -30,7 +32,6 @@ from simstudy.study.precision import next_size
 from simstudy.study.provenance import require_matching
 from simstudy.study.runner import run_study
 from simstudy.study.store import Store
-from simstudy.study.summary import Results, summarise
 
 RESULTS = Path("results")
 NEVER_RESAMPLED = (
@@ -55,46 +56,57 @@ def run(
     progress: bool = True,
     strict: bool = False,
 ) -> Results:
-    """Run a study, write its results folder, and return its tables.
+    """Run a simulation study, write its results folder, and return its `Results`.
 
-    `study` is a config's path, a shipped name such as "lee2004/table3", or a config as a dict.
-    `out` defaults to results/<study>; replicates already stored there are reused. `replicates`,
-    `bootstrap` and `seed` override the config. `jobs` defaults to every core. `mcse` adds replicates
-    until each bias has that Monte Carlo SE. `scheduler` is a Dask scheduler's address. `plugins` are
-    your own estimators and generator, as functions or Python files. With `strict`, any failed estimate
-    raises FailedEstimatesError once the folder is written.
+    study       A config's path, a shipped name such as "lee2004/table3", or a config as a dict.
+    out         The folder. Replicates already stored there are reused. By default it is
+                results/<study> or, if that holds a different study, <study>-2 and so on.
+    replicates  These, `bootstrap` and `seed` override the config.
+    jobs        Workers, by default one for each core; with a `progress` bar.
+    mcse        Add replicates until each bias has this Monte Carlo SE.
+    scheduler   A Dask scheduler's address.
+    plugins     Your own estimators and generator, as functions or Python files.
+    strict      Raise FailedEstimatesError if any estimate fails, once the folder is written.
+
+    Bad input raises `InputError`.
     """
     jobs = checked("jobs", None if jobs == -1 else jobs, whole(1, limits.JOBS))
     loaded = load_study(study, plugins, replicates=replicates, bootstrap=bootstrap, seed=seed)
     if mcse := checked("mcse", mcse, number(1e-12, 1e12, "a number above 0")):
         until = loaded.config.until or Until(mcse=mcse)
         loaded = loaded.with_config(until=until.model_copy(update={"mcse": mcse}))
-    folder = RESULTS / loaded.name if out is None else Path(out)
     manifest = describe(loaded)
     with (
         connected(scheduler) if scheduler else nullcontext() as cluster,
-        claimed(folder, loaded, manifest) as store,
+        claimed_or_next(RESULTS / loaded.name, loaded, manifest)
+        if out is None
+        else claimed(Path(out), loaded, manifest) as store,
     ):
         for warning in warnings(manifest):
             log.warning("%s", warning)
         if loaded.generator:
-            summary, *doubts = first_impressions(loaded.trials[0], loaded.methods, manifest.seed)
-            log.info("%s", summary)
+            said, *doubts = first_impressions(loaded.trials[0], loaded.methods, manifest.seed)
+            log.info("%s", said)
             for doubt in doubts:
                 log.warning("%s", doubt)
         for method in loaded.methods:
             if loaded.config.bootstrap and not method.estimator.resampled:
                 log.warning("%s", NEVER_RESAMPLED.format(method.estimator.name))
         try:
-            results = _complete(loaded, store, Workers(jobs, cluster), progress)
-            write_report(results)
+            results = _reported(_complete(loaded, store, Workers(jobs, cluster), progress))
         except BaseException:
             if store:
                 log.warning(
-                    "Stopped. What is done is kept in %s; the same command carries on.", folder
+                    "Stopped. What is done is kept in %s; the same command carries on.",
+                    store.folder,
                 )
             raise
     return _judged(results, strict)
+
+
+def _reported(tables: summary.Results) -> Results:
+    page, orders = write_report(tables)
+    return Results(**fields_of(tables), _page=page, _orders=orders)
 
 
 def _judged(results: Results, strict: bool) -> Results:
@@ -105,11 +117,11 @@ def _judged(results: Results, strict: bool) -> Results:
     return results
 
 
-def _complete(study: Study, store: Store, workers: Workers, progress: bool) -> Results:
+def _complete(study: Study, store: Store, workers: Workers, progress: bool) -> summary.Results:
     while True:
         with progress_bar(study.name, progress) as advance:
             tallies = run_study(study, store, workers, advance)
-        results, until = summarise(store.folder, workers.jobs, tallies), study.config.until
+        results, until = summary.summarise(store.folder, workers.jobs, tallies), study.config.until
         if not (size := until and next_size(results, until)):
             return results
         study = study.with_config(replicates=size)
@@ -120,9 +132,7 @@ def report(folder: str | Path, *, strict: bool = False) -> Results:
     """Write a results folder's tables and figures again, from its stored replicates."""
     require_matching(Path(folder))
     require_reports_writable(Path(folder))
-    results = summarise(Path(folder))
-    write_report(results)
-    return _judged(results, strict)
+    return _judged(_reported(summary.summarise(Path(folder))), strict)
 
 
 def reproduce(

@@ -2,13 +2,14 @@
 
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 import simstudy
 from simstudy.cli.common import (
+    Grouped,
     Jobs,
     Model,
     Plugins,
@@ -23,9 +24,6 @@ from simstudy.cli.common import (
 from simstudy.cli.design import design
 from simstudy.cli.fit import fit
 from simstudy.cli.reading import read
-
-if TYPE_CHECKING:
-    from simstudy.study.summary import Results
 
 app = typer.Typer(
     add_completion=False,
@@ -152,12 +150,11 @@ def simulate(
         emit(csv_text(table))
 
 
-app.command()(read)
-app.command()(fit)
-app.command()(design)
+for command in (read, fit, design):
+    app.command(cls=Grouped)(command)
 
 
-def _show_results(results: "Results") -> None:
+def _show_results(results: "simstudy.Results") -> None:
     from simstudy.reporting.study.report import on_screen
 
     show(on_screen(results))

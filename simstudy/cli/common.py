@@ -8,11 +8,14 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 from simstudy.core.errors import FailedEstimatesError
 
 if TYPE_CHECKING:
     from simstudy.reporting.formats.blocks import Block
+
+SHORT = {"estimator": ["-e"]}
 
 Study = Annotated[str, Argument(help="A config file, or a shipped study such as lee2004/table3.")]
 Model = Annotated[str, Argument(help="recovery, removal, recapture or joint.")]
@@ -53,14 +56,17 @@ def shown_if_failed(show_result: Callable[[Any], None]) -> Iterator[None]:
         raise
 
 
-def with_flags(
-    flags: Mapping[str, tuple[Any, str, str]],
-) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """For a command whose last parameter is **keywords. Each flag has a type, a placeholder and help."""
+Flags = Mapping[str, tuple[Any, str, str]]
+"""By name: each one's type, placeholder and help."""
 
-    def option(name: str, kind: Any, shown: str, text: str) -> inspect.Parameter:
-        info = (
-            Option(f"--{name.replace('_', '-')}", help=text) if kind is bool else flag(shown, text)
+
+def with_flags(groups: Mapping[str, Flags]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """For a command whose last parameter is **keywords. --help shows them under these titles."""
+
+    def option(title: str, name: str, kind: Any, shown: str, text: str) -> inspect.Parameter:
+        names = [f"--{name.replace('_', '-')}", *SHORT.get(name, ())]
+        info = Option(
+            *names, help=text, metavar=shown or None, show_default=False, rich_help_panel=title
         )
         annotation = Annotated[kind | None, info]
         return inspect.Parameter(
@@ -69,9 +75,28 @@ def with_flags(
 
     def extend(command: Callable[..., None]) -> Callable[..., None]:
         *own, _ = inspect.signature(command).parameters.values()
-        parameters = [*own, *(option(name, *rest) for name, rest in flags.items())]
-        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        added = [
+            option(title, name, *rest)
+            for title, flags in groups.items()
+            for name, rest in flags.items()
+        ]
+        command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
         return command
 
     return extend
+
+
+class Grouped(TyperCommand):
+    """A command whose --help has its options under their titles."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+                title = getattr(parameter, "rich_help_panel", None) or usual
+                groups.setdefault(title, []).append(record)
+        for title, records in groups.items():
+            with formatter.section(title):
+                formatter.write_dl(records)

@@ -13,6 +13,8 @@ class Series:
     """A line, or else points."""
     reach: Sequence[float] = ()
     """Of error bars."""
+    interval: tuple[float, float] | None = None
+    """Of its last x, which is an estimate."""
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,8 @@ class Estimator(Generic[Blocked]):
     doubts: Callable[[Blocked, Fits, bool], Iterable[Texts]] | None = None
     """Warnings for the data sets on which it is known to mislead; told if it was bootstrapped. They
     are for `fit`, since a study measures the fault itself."""
+    extras: Callable[[Blocked, Fits], Fits] | None = None
+    """What follows from its finished fits, for the table of sites alone."""
     caveat: str = ""
     """What anyone who is shown its estimates should be told."""
     label: str = ""

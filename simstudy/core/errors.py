@@ -8,6 +8,10 @@ from typing import Any
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the remedy."""
 
+    def _render_traceback_(self) -> list[str]:
+        """What a notebook shows, where the calls inside simstudy would only hide the message."""
+        return [f"InputError: {self}"]
+
 
 class FailedEstimatesError(RuntimeError):
     """Raised on request, with `strict`, once all is computed and written. `result` is what the

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simstudy.core.charts import Chart
 from simstudy.core.contracts import Draws, Estimator, Multinomials, Reading, World, name_key
 from simstudy.core.errors import InputError, quoted, suggestion
 from simstudy.core.estimates import Estimates, Parameter, Test, Values
@@ -14,8 +13,9 @@ from simstudy.core.fits import Fits
 from simstudy.core.groups import Calendar
 from simstudy.core.planning import Planning
 from simstudy.core.schema import Scenario
+from simstudy.core.sites import Sites
 from simstudy.core.source import Source
-from simstudy.numerics.arrays import Integers, Stack
+from simstudy.numerics.arrays import Floats, Integers, Stack
 from simstudy.numerics.streams import Streams
 
 if TYPE_CHECKING:
@@ -91,6 +91,11 @@ class Files:
     calendar: Callable[[Data], Calendar] | None = None
     """If its data are by year. They then have a field for their `covariates`."""
 
+    def table_of(self, datasets: Mapping[str | None, Data]) -> "pd.DataFrame":
+        if len(datasets) > 1 and self.tabulate_sites:
+            return self.tabulate_sites(datasets)
+        return self.tabulate(datasets[None])
+
 
 @dataclass(frozen=True)
 class Advice:
@@ -106,7 +111,12 @@ class Advice:
     """What the estimates imply, in sentences, for a first look."""
     hunted: bool = False
     """Whether its data can give harvest rates."""
-    picture: Callable[[Data], Chart] | None = None
+    sites: Sites | None = None
+    """If a file's data sets are independent sites."""
+    counts: Callable[[Data], Mapping[str, Floats]] | None = None
+    """For a picture of data by year: what was counted, such as the marked, as [group, year]."""
+    meanings: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """A parameter's name in words and its definition, where they are not the usual ones."""
 
 
 @dataclass(frozen=True)

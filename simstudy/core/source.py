@@ -61,6 +61,7 @@ class ReadOptions(Section):
     young: Names = ()
     subadult: Names = ()
     unit: Positive | None = None
+    area: Name | None = None
     intervals: Annotated[tuple[Interval, ...], BeforeValidator(listed)] = ()
 
 

@@ -1,13 +1,21 @@
 """The files that a command has read, so that it never writes over one of them."""
 
+import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
-Mark = tuple[int, int] | str
-"""A file's device and number, which all its names and links share; or its full path."""
+
+class Digest(NamedTuple):
+    name: str
+    sha256: str
+
+
+Mark = tuple[int, int] | str | Digest
+"""A file's device and number, which all its names and links share; its full path; or its content's."""
 
 _read: ContextVar[set[Mark] | None] = ContextVar("inputs", default=None)
 
@@ -25,6 +33,15 @@ def guarding_inputs() -> Iterator[None]:
 def note_input(file: Path | int) -> None:
     """A path, or an open file's descriptor."""
     note_inputs(_marks(file))
+
+
+def note_content(name: str, content: bytes) -> None:
+    """For a report's record of what it was made from."""
+    note_inputs([Digest(name, hashlib.sha256(content).hexdigest())])
+
+
+def digests() -> tuple[Digest, ...]:
+    return tuple(sorted(mark for mark in inputs() if isinstance(mark, Digest)))
 
 
 def note_inputs(marks: Iterable[Mark]) -> None:

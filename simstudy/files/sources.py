@@ -17,6 +17,7 @@ from simstudy.files.grid import Grid, Header, filled, find_header, turned_header
 from simstudy.files.headers import NO_COLUMN, Vocabulary, find_named, position
 from simstudy.files.headless import M_ARRAY, guessed_header, matrix
 from simstudy.files.inp import MarkFile, looks_like_inp, parse_inp
+from simstudy.files.inputs import note_content
 from simstudy.files.ledger import Ledger
 from simstudy.files.table import Table
 from simstudy.files.text import decode, read_bytes, read_stream
@@ -47,6 +48,7 @@ class Opener:
             raw = read_stream(sys.stdin.buffer, name, limits.DATA_BYTES)
         else:
             raw = read_bytes(Path(content), limits.DATA_BYTES)
+        note_content(name, raw)
         if workbooks.is_workbook(raw):
             sheet = None if self.tables else self.ledger.option("sheet")
             return self._table(workbooks.read_sheets(raw, name, sheet), name, vocabulary)
@@ -80,6 +82,7 @@ class Opener:
         asked: list[tuple[str, str, Callable[[list[str], str], Any]]] = [
             *(("--where", parse_condition(text).column, position) for text in options.where),
             *(("--ignore", name, position) for name in options.ignore),
+            *(("--area", name, position) for name in filter(None, [options.area])),
             *(
                 (f"--column {role}", names, lambda *given: find_named(*given) or None)
                 for role, names in options.columns.items()

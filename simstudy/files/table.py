@@ -32,6 +32,7 @@ QUANTITIES = (
     "effort",
     "passes",
     "efforts",
+    "area",
     "covariate",
     "rate",
     "harvest",

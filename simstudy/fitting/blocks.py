@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.core.contracts import Block
-from simstudy.core.fits import Fits
+from simstudy.core.fits import Fits, joined
 from simstudy.core.model import Model
 from simstudy.fitting.coefficients import parted
 from simstudy.fitting.request import Request
@@ -21,7 +21,6 @@ from simstudy.inference.quantities import pooling_notes, require_possible
 from simstudy.inference.selection import Selection, overdispersed, select
 from simstudy.numerics.arrays import Integers
 from simstudy.numerics.distinct import kinds
-from simstudy.numerics.streams import Purpose, streams
 from simstudy.simulation.workers import Workers
 
 MOST_DATASETS = 250  # in a block, so that the progress bar moves and all cores get some
@@ -47,6 +46,15 @@ class Fitted:
     """For each data set, if there is any likelihood model to choose."""
     notes: Sequence[str]
     """On how the request was understood."""
+    recommended: str | None
+    """The estimator to quote, at a first look at sites."""
+
+    def method(self, name: str) -> Method:
+        return next(own for own in self.methods if own.estimator.name == name)
+
+    def with_extras(self, name: str) -> Fits:
+        fits, extras = self.fits[name], self.method(name).estimator.extras
+        return joined([fits, extras(self.block, fits)]) if extras else fits
 
 
 def fit_blocks(
@@ -84,7 +92,7 @@ def _fit_block(
     positions: Integers, block: Block, methods: Sequence[Method], request: Request
 ) -> Fitted:
     """Every data set's bootstrap starts from the same stream, so it does not depend on the others."""
-    stream = streams(request.seed, "", range(1, 2), Purpose.BOOTSTRAP)
+    stream = request.stream
     model, parts = methods[0].model, fit_parts(methods, block)
     selections = []
     if request.c_hat or any(fits.solutions is not None for fits in parts.values()):
@@ -107,8 +115,18 @@ def _fit_block(
         estimates[name], coefficients[name] = parted(own, request.quantities)
     analyst = Analyst(model, block)
     analyses = [each for name, own in parts.items() for each in analyst.analyses(name, own)]
+    sites = None if request.estimators else model.advice.sites
     return Fitted(
-        positions, block, methods, parts, estimates, coefficients, analyses, selections, notes
+        positions,
+        block,
+        methods,
+        parts,
+        estimates,
+        coefficients,
+        analyses,
+        selections,
+        notes,
+        sites and sites.recommended(block),
     )
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -22,6 +23,7 @@ from simstudy.fitting.notes import notes
 from simstudy.fitting.options import unserved
 from simstudy.fitting.request import Request
 from simstudy.fitting.result import Fit
+from simstudy.fitting.sites import with_densities
 from simstudy.inference.method import Method
 from simstudy.inference.profiles import any_profiled
 from simstudy.inference.z_tests import z_tests
@@ -90,22 +92,30 @@ def fit_reading(
         checks = (
             check(methods, by_name, request, jobs, advance) if request.replicates else NOT_ASKED
         )
+    others = [
+        *unserved(model, methods, request, fitted),
+        *dict.fromkeys(note for own in fitted for note in own.notes),
+        *lacking_coefficients(fitted[0].coefficients),
+        *cautions(model, fitted[0]),
+        *_simulated(tests),
+        *checks.notes,
+    ]
+    caveats = [method.estimator.caveat for method in methods if method.estimator.caveat]
+    every = quoted = (*caveats, *notes(model, names, fitted, resamples), *others)
+    if fitted[0].recommended:
+        leading = [
+            replace(own, fits={name: own.fits[name] for name in [own.recommended or ""]})
+            for own in fitted
+        ]
+        used = {name: resamples[name] for own in leading for name in own.fits}
+        quoted = (*notes(model, names, leading, used), *others)
     return Fit(
-        _estimates(model, names, fitted),
+        with_densities(_estimates(model, names, fitted), model, reading),
         models if request.c_hat else models.drop(columns="qaicc"),
         pd.DataFrame([test[:4] for test in tests], columns=Test._fields[:4]).astype(
             {"df": "Int64"}
         ),
-        (
-            *(method.estimator.caveat for method in methods if method.estimator.caveat),
-            *notes(model, names, fitted, resamples),
-            *unserved(model, methods, request, fitted),
-            *dict.fromkeys(note for own in fitted for note in own.notes),
-            *lacking_coefficients(fitted[0].coefficients),
-            *cautions(model, fitted[0]),
-            *_simulated(tests),
-            *checks.notes,
-        ),
+        every,
         tuple(remarks),
         resamples,
         request,
@@ -118,6 +128,7 @@ def fit_reading(
         ),
         checks,
         coefficient_table(fitted[0].coefficients),
+        quoted,
     )
 
 

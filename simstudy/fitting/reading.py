@@ -1,5 +1,6 @@
-"""What `read` returns."""
+"""A user's data as it was read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,26 +15,17 @@ from simstudy.files.inputs import Mark, note_inputs
 
 @dataclass(frozen=True, repr=False)
 class Read:
-    """A user's data as it was understood. `fit`, and a design's `pilot`, take it in place of a file."""
-
     _model: Model
     _name: str
     _reading: Reading[Any]
     _inputs: frozenset[Mark]
-
-    def __repr__(self) -> str:
-        return (
-            f"{self._reading.summary}\n{self.table!r}\n<Read: see .table, .columns, .rows, .notes "
-            "and .data>"
-        )
+    _arguments: Mapping[str, Any]
+    """The data and the options, as they were given."""
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """The data in the model's plain form, with a column `site` if there are several."""
-        datasets = self._reading.datasets
-        if len(datasets) > 1 and (of_sites := self._model.files.tabulate_sites):
-            return of_sites(datasets)
-        return self._model.files.tabulate(datasets[None])
+        return self._model.files.table_of(self._reading.datasets)
 
     @property
     def columns(self) -> dict[str, str]:

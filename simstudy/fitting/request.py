@@ -6,6 +6,7 @@ from typing import Any
 from simstudy.core.contracts import Estimator
 from simstudy.core.surveys import Surveyed
 from simstudy.inference.contrasts import Quantity
+from simstudy.numerics.streams import Purpose, Streams, streams
 
 DEFAULT_RESAMPLES = DEFAULT_REPLICATES = 1000
 
@@ -28,6 +29,11 @@ class Request:
     @property
     def resamples(self) -> int:
         return DEFAULT_RESAMPLES if self.bootstrap is None else self.bootstrap
+
+    @property
+    def stream(self) -> Streams:
+        """Of the bootstrap, and of simulated tests."""
+        return streams(self.seed, "", range(1, 2), Purpose.BOOTSTRAP)
 
     def bootstraps(self, estimator: Estimator[Any]) -> bool:
         wanted = self.bootstrap is not None or not estimator.analytic

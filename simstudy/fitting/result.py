@@ -1,4 +1,4 @@
-"""What `fit` returns."""
+"""The tables of a fit."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,13 +9,17 @@ import numpy as np
 import pandas as pd
 
 from simstudy.core.contracts import Reading
-from simstudy.core.estimates import Estimates, Test
+from simstudy.core.estimates import CONFOUNDED, Estimates, Test
 from simstudy.core.failures import Outcome
 from simstudy.core.model import Model
 from simstudy.fitting.blocks import Fitted
 from simstudy.fitting.check import Checks
 from simstudy.fitting.request import Request
+from simstudy.fitting.sites import SiteTable, site_table
+from simstudy.likelihood.estimates import UNDETERMINED
 
+ARBITRARY = (CONFOUNDED, UNDETERMINED)
+"""The statuses of values that a search happened to stop at, which are not shown as estimates."""
 NOTHING = "these data leave nothing to estimate"
 CORRELATION_COLUMNS = ["group", "estimator", "first", "second", "correlation"]
 
@@ -43,9 +47,24 @@ class Fit:
     coefficients: pd.DataFrame
     """Slopes, differences and intercepts on the logit scale: for one unit of a covariate as given, and
     one occasion of a trend."""
+    _warnings: tuple[str, ...]
+    """The notes on the fit itself, less those on estimators that a first look at sites does not show."""
 
-    def __repr__(self) -> str:
-        return f"{self.estimates!r}\n<Fit: see .estimates, .models, .tests and .notes>"
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """For removals, a row for each site and estimator; at a first look, for the recommended one. It
+        has the file's own naming columns, the catches, N, p, q and any density, each with its SE and
+        limits, the `status` of N, and `fit_p`, from a test of steady catchability."""
+        return self._sites.table if self._sites else pd.DataFrame()
+
+    @cached_property
+    def _sites(self) -> SiteTable | None:
+        sites = self._model.advice.sites
+        return sites and site_table(sites, self._reading.datasets, self._blocks)
+
+    @property
+    def _blocks(self) -> list[Fitted]:
+        return list({id(fitted): fitted for fitted, _ in self._places.values()}.values())
 
     @property
     def checks(self) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from simstudy.core.contracts import Estimator, name_key
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.model import Model
 from simstudy.core.schema import listed
-from simstudy.files.inputs import note_input
+from simstudy.files.inputs import note_content, note_input
 from simstudy.plugins.adapter import as_estimator
 from simstudy.plugins.generator import OwnGenerator
 
@@ -113,6 +113,7 @@ def _executed(path: Path) -> ModuleType:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check its name.") from None
+    note_content(str(path), source)
     module = ModuleType("plugin_" + re.sub(r"\W", "_", path.stem))
     module.__file__ = str(path.resolve())
     sys.modules[module.__name__] = module

@@ -1,25 +1,38 @@
 """Parameters, labels and estimators in plain words."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from simstudy.core.contracts import Estimator
 from simstudy.core.model import Model
 from simstudy.likelihood.labels import TREND, Effect, Effects, Formula, formulas_in, needed
 
-PARAMETERS = {
-    "S": "survival",
-    "Phi": "apparent survival",
-    "f": "recovery rate",
-    "r": "reporting rate",
-    "p": "capture rate",
-    "F": "fidelity",
-    "h": "harvest rate",
-    "N": "population size",
-    "sigma": "SD of survival between years",
-    "mu": "long-run mean survival",
+MEANINGS = {
+    "S": ("survival", "the chance of living from one year's marking to the next"),
+    "Phi": (
+        "apparent survival",
+        "the chance of living to the next occasion and staying in the area",
+    ),
+    "f": (
+        "recovery rate",
+        "the chance that an animal alive at the start of a year is reported dead in it",
+    ),
+    "r": ("reporting rate", "the chance that a dead animal is found and reported"),
+    "p": ("capture rate", "the chance that an animal that is present is caught on an occasion"),
+    "F": ("fidelity", "the chance that a survivor is still in the area at the next occasion"),
+    "h": (
+        "harvest rate",
+        "the chance of being shot and retrieved in a year: f over the reporting rate",
+    ),
+    "N": ("population size", "the number present at that year's marking"),
+    "cv": ("CV of survival", "how much the animals differ in it: its SD over its mean"),
+    "Phi*p": ("last survival and capture", "their product, since the data cannot part them"),
+    "sigma": ("SD of survival between years", "its real variation, without the sampling error"),
+    "mu": ("long-run mean survival", "the mean about which the years vary"),
 }
+"""Each parameter's name in words, and its definition."""
+PARAMETERS = {name: words for name, (words, _) in MEANINGS.items()}
 FACTORS = {"t": "year", "g": "group", "y": "age (young or adult)"}
 
 
@@ -29,6 +42,16 @@ def parameter_words(name: str) -> str:
         of = PARAMETERS.get(rate, "survival")
         return f"trend in {of}" if term == TREND else f"effect of {term} on {of}"
     return PARAMETERS.get(name, name)
+
+
+def axis_words(name: str, own: Mapping[str, tuple[str, str]] = MEANINGS) -> str:
+    """`own` has a model's meanings, where they are not the usual ones."""
+    words = own[name][0] if name in own else parameter_words(name)
+    return name if words == name else capitalised(f"{words} ({name})")
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def series(words: Sequence[str]) -> str:

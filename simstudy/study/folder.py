@@ -4,7 +4,8 @@ import json
 import logging
 import os
 from collections.abc import Container, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,24 @@ OUTPUTS = ("replicates", "statistics", "figures", *REPORTS)
 log = logging.getLogger("simstudy")
 
 
+class OtherStudyError(InputError):
+    """The folder holds results that are not this study's."""
+
+
+@contextmanager
+def claimed_or_next(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
+    """The first of NAME, NAME-2 and so on that is free, or holds this study."""
+    with ExitStack() as stack:
+        for number in count(1):
+            own = folder if number == 1 else folder.with_name(f"{folder.name}-{number}")
+            with suppress(OtherStudyError):
+                store = stack.enter_context(claimed(own, study, manifest))
+                break
+        if number > 1:
+            log.warning("%s holds other results, which are kept. These are in %s.", folder, own)
+        yield store
+
+
 @contextmanager
 def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
     """The folder's store, with damaged files gone, for as long as this run lives."""
@@ -65,6 +84,7 @@ def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
 def require_reports_writable(folder: Path) -> None:
     figures = (folder / "figures" / f"{name}.svg" for name in FIGURES)
     require_writable(*(folder / name for name in (FILE, *REPORTS)), *figures)
+    require_writable(*folder.glob("figures/*.pdf"))  # which a viewer may have locked
 
 
 @contextmanager
@@ -103,7 +123,7 @@ def _refuse_other_study(folder: Path, study: Study, manifest: Manifest) -> None:
         ]
         _refuse(folder, list(_changes(old, manifest, begun, same_data)))
     elif present:
-        raise InputError(
+        raise OtherStudyError(
             f"{folder}: has a {present[0]} that this run would overwrite, and no {FILE} to say "
             "whose it is. Choose another folder with --out."
         )
@@ -112,7 +132,7 @@ def _refuse_other_study(folder: Path, study: Study, manifest: Manifest) -> None:
 def _refuse(folder: Path, changes: list[str]) -> None:
     if changes:
         more = f"; and {len(changes) - 4} more" if len(changes) > 4 else ""
-        raise InputError(
+        raise OtherStudyError(
             f"{folder}: holds a different study's results ({'; '.join(changes[:4])}{more}). "
             "Nothing was changed. Undo that to carry on here, or choose another folder with --out."
         )

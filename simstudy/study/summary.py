@@ -41,10 +41,6 @@ class Results:
     trials: pd.DataFrame
     _comparison: Comparison
 
-    def __repr__(self) -> str:
-        tables = ".summary, .comparison, .trials, .statistics, .diagnostics and .audit"
-        return f"<Results in {self.folder}: see {tables}>"
-
     @property
     def _outcome(self) -> Outcome:
         failed = self.diagnostics[self.diagnostics["kind"] == "failed"]

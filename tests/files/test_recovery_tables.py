@@ -12,7 +12,7 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import cli, outside, read, saved
+from helpers import cli_apart, outside, read, saved
 from simstudy import InputError
 from simstudy.core import limits
 from simstudy.core.groups import Group
@@ -161,7 +161,7 @@ def test_python_objects():
 
 def test_standard_input_with_named_columns_and_what_fit_says():
     arguments = "fit recovery - -e seber --format json --column year=Jahr --column banded=Beringt"
-    done = cli(*arguments.split(), stdin=CLEAN.replace("year,banded", "Jahr,Beringt"))
+    done = cli_apart(*arguments.split(), stdin=CLEAN.replace("year,banded", "Jahr,Beringt"))
     assert json.loads(done.stdout)["estimates"][0]["estimate"] == pytest.approx(10 * 90 / 1200 / 13)
     for said in (
         "by calendar year",

@@ -257,7 +257,7 @@ def test_a_covariate_that_does_nothing_is_noted(label, covariates, said):
 def test_the_figure_names_the_covariate_and_the_rate(tmp_path):
     fit("S(g+winter)f(t)", SEXES, plot=tmp_path / "winter.svg", report=tmp_path / "fit.html")
     figure = (tmp_path / "winter.svg").read_text()
-    assert all(f">{text}<" in figure for text in ("winter", "S", "male", "female"))
+    assert all(f">{text}<" in figure for text in ("winter", "Survival (S)", "male", "female"))
     assert "Rates against covariates" in (tmp_path / "fit.html").read_text(encoding="utf-8")
 
 

@@ -1,7 +1,5 @@
 """The shipped studies against the paper, and against a second entry of its tables."""
 
-from xml.etree import ElementTree
-
 import pytest
 
 import simstudy
@@ -38,8 +36,3 @@ def test_table5_average_estimates_and_numbers_removed(tmp_path):
     means = audit[audit["measure"] == "mean"]
     assert len(means) == 80 + 16
     assert (means["z"].abs() < Z).all()
-
-
-def test_depletion_plot(tmp_path):
-    simstudy.fit("removal", "chao1999/lobsters", "leslie", bootstrap=0, plot=tmp_path / "a.svg")
-    assert "Leslie's line" in set(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())

@@ -12,13 +12,13 @@ from helpers import Z, applied, assert_mean, generate, outside, read_rows
 from simstudy.core.singly import one_by_one
 from simstudy.inference.method import Method
 from simstudy.models.removal.data import Removals
-from simstudy.models.removal.estimators import equations, generalized
+from simstudy.models.removal.estimators import FIRST_LOOK, equations, generalized, schnute
 from simstudy.models.removal.intervals import UNDER_HALF, log_interval
 from simstudy.models.removal.model import REMOVAL
 from simstudy.models.removal.scenario import RemovalScenario
 
-NAMES = [estimator.name for estimator in REMOVAL.estimating.estimators]
-EQUAL_EFFORT = ["carle-strub", "jackknife", "generalized-removal"]
+NAMES = [estimator.name for estimator in (*FIRST_LOOK, schnute.SCHNUTE)]
+EQUAL_EFFORT = ["carle-strub", "jackknife", "generalized-removal", "schnute"]
 EFFORT = np.array([1, 1.5, 0.5, 1.5, 0.8])
 LINKS = {
     "": ({"catchability": 0.25}, lambda x: x[0] * EFFORT, [0.25]),
@@ -158,7 +158,7 @@ def test_results_do_not_depend_on_the_units(name):
     in_tonnes = fit(name, removals(np.multiply(catch, 0.003), effort, 0.003), 200)
     np.testing.assert_allclose(np.array(in_tonnes[1:5])[:, 0], np.array(plain[1:5])[:, 0] * 0.003)
     no_unit = fit(name, removals(np.multiply(catch, 0.003), effort, None), 200)
-    if name in ("unconditional-mle", "carle-strub", "generalized-removal"):
+    if name in ("unconditional-mle", "carle-strub", "generalized-removal", "schnute"):
         assert "--unit" in no_unit.status[0]
     else:
         assert no_unit.estimate[0] == pytest.approx(plain.estimate[0] * 0.003)

@@ -14,7 +14,7 @@ import simstudy
 from helpers import (
     ROOT,
     assert_same_results,
-    cli,
+    cli_apart,
     gated_study,
     run,
     saved,
@@ -98,7 +98,7 @@ def test_a_lost_cluster_stops_the_study_which_can_resume(victim, how, words, tmp
     assert process.returncode == 2, said
     assert words in said
     assert "Traceback" not in said, said
-    assert cli(*arguments).returncode == 0
+    assert cli_apart(*arguments).returncode == 0
     assert_same_results(tmp_path / "out", tmp_path / "whole")
 
 
@@ -116,7 +116,9 @@ def test_an_unreachable_scheduler(tmp_path):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        done = cli("run", "lee2004/table3", "--scheduler", address, cwd=tmp_path, env=IMPATIENT)
+        done = cli_apart(
+            "run", "lee2004/table3", "--scheduler", address, cwd=tmp_path, env=IMPATIENT
+        )
     assert done.returncode == 2
     assert f"cannot reach a Dask scheduler at {address}" in done.stderr
     assert not list(tmp_path.iterdir())

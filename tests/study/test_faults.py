@@ -11,7 +11,7 @@ import pytest
 import simstudy
 from helpers import (
     assert_same_results,
-    cli,
+    cli_apart,
     contents,
     gated_study,
     run,
@@ -37,7 +37,7 @@ def stalled(folder):
 def assert_resumes(folder, arguments):
     kept = {path: path.stat().st_mtime_ns for path in folder.glob("out/replicates/*.parquet")}
     assert not (folder / "out/summary.csv").exists()
-    assert cli(*arguments).returncode == 0
+    assert cli_apart(*arguments).returncode == 0
     assert kept and kept == {path: path.stat().st_mtime_ns for path in kept}
     assert_same_results(folder / "out", folder / "whole")
 
@@ -54,7 +54,7 @@ def test_ctrl_c(tmp_path):
 
 def test_a_live_run_locks_its_folder_and_a_killed_one_does_not(tmp_path):
     with stalled(tmp_path) as (process, arguments):
-        second = cli(*arguments)
+        second = cli_apart(*arguments)
         assert second.returncode == 2
         assert "in use by another run" in second.stderr
         process.kill()

@@ -65,7 +65,7 @@ def age_factor(settings: Settings) -> str:
 
 def marked_given(settings: Settings) -> Plan:
     given = {key: settings.get(key) for key in ("banded", "years")}
-    return {key: int(to_number(own)) for key, own in given.items() if np.ndim(own) == 0 and own}
+    return {key: int(to_number(own)) for key, own in given.items() if np.isscalar(own) and own}
 
 
 def marked_quantities(

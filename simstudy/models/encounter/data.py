@@ -190,3 +190,16 @@ def csv_flags(data: Encounters) -> list[str]:
     if not data.from_array and data.years != tuple(str(at + 1) for at in range(len(data.years))):
         flags += ["--labels", ",".join(data.years)]
     return flags
+
+
+def counts(data: Encounters) -> dict[str, Floats]:
+    """An m-array does not tell first releases from later ones."""
+    members = (data.group == np.arange(len(data.groups))[:, np.newaxis]) * data.counts.astype(float)
+    marked = members @ (data.first[:, np.newaxis] == np.arange(data.occasions))
+    found = {
+        "Released" if data.from_array else "Newly marked": marked,
+        "Recaptured": members @ data.live - marked,
+    }
+    if data.recovery_years:
+        found["Recovered"] = members @ (data.death[:, np.newaxis] == np.arange(data.recovery_years))
+    return found

@@ -49,6 +49,7 @@ RECAPTURE = Model(
         means=("mean(Phi)", "geomean(Phi)"),
         data_tests=assumptions.assumption_tests,
         remarks=first_look.remarks,
+        counts=data.counts,
     ),
     planning=make_planning("Phi", "Phi({survival})p(.)", "Phi(y)p(.)"),
 )

@@ -144,3 +144,11 @@ def tabulate(data: Recoveries) -> "pd.DataFrame":
     years = list(data.years[: data.cohorts]) * len(data.groups)
     counts = dict(zip(data.years, data.recovered.T, strict=True))
     return pd.DataFrame({**keys, "year": years, "banded": data.banded, **counts})
+
+
+def counts(data: Recoveries) -> dict[str, Floats]:
+    by_group = len(data.groups), data.cohorts, -1
+    return {
+        "Banded": data.banded.reshape(by_group[:2]).astype(float),
+        "Recovered": data.recovered.reshape(by_group).sum(axis=1).astype(float),
+    }

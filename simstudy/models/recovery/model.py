@@ -40,6 +40,7 @@ RECOVERY = Model(
         means=("mean(S)", "geomean(S)"),
         remarks=first_look.remarks,
         hunted=True,
+        counts=data.counts,
     ),
     planning=planning.PLANNING,
 )

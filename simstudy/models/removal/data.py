@@ -27,6 +27,9 @@ class Removals:
     effort: Floats
     unit: float | None = 1.0
     """How much catch is one animal; None for weights whose unit is unknown."""
+    identity: tuple[tuple[str, str], ...] = ()
+    """Each column that names the site, with its cell."""
+    area: float | None = None
 
     @property
     def removed(self) -> float:
@@ -138,9 +141,8 @@ def tabulate(data: Removals) -> "pd.DataFrame":
     import pandas as pd
 
     whole = (data.catch % 1 == 0).all()
-    return pd.DataFrame(
-        {"catch": data.catch.astype(int if whole else float), "effort": data.effort}
-    )
+    columns = {"catch": data.catch.astype(int if whole else float), "effort": data.effort}
+    return pd.DataFrame(columns if data.area is None else columns | {"area": data.area})
 
 
 def tabulate_sites(sites: Mapping[str | None, Removals]) -> "pd.DataFrame":
@@ -157,8 +159,11 @@ def tabulate_sites(sites: Mapping[str | None, Removals]) -> "pd.DataFrame":
         "site": np.repeat(np.array(list(sites), object), [len(data.catch) for data in own]),
         "pass": np.concatenate([np.arange(1, len(data.catch) + 1) for data in own]),
     }
+    if (areas := [data.area for data in sites.values()])[0] is not None:
+        table["area"] = np.repeat(np.array(areas), [len(data.catch) for data in own])
     return pd.concat([pd.DataFrame(keys), table], axis=1)
 
 
 def csv_flags(data: Removals) -> list[str]:
-    return [] if data.unit in (None, 1) else ["--unit", f"{data.unit:.10g}"]
+    flags = [] if data.unit in (None, 1) else ["--unit", f"{data.unit:.10g}"]
+    return flags if data.area is None else [*flags, "--area", "area"]

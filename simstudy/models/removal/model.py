@@ -3,7 +3,7 @@
 from functools import partial
 
 from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
-from simstudy.models.removal import data, generator, intervals, picture, planning, reader, scenario
+from simstudy.models.removal import data, generator, intervals, planning, reader, scenario, sites
 from simstudy.models.removal.estimators import ESTIMATORS, FIRST_LOOK
 from simstudy.models.removal.estimators.world import world
 from simstudy.models.removal.links import MULTIPLICATIVE
@@ -21,7 +21,9 @@ REMOVAL = Model(
         reader.read, data.tabulate, to_inp, data.blocks, data.tabulate_sites, data.csv_flags
     ),
     advice=Advice(
-        lambda data: tuple(estimator.name for estimator in FIRST_LOOK), picture=picture.depletion
+        lambda data: tuple(estimator.name for estimator in FIRST_LOOK),
+        sites=sites.SITES,
+        meanings=sites.MEANINGS,
     ),
     planning=planning.PLANNING,
 )

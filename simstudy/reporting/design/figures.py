@@ -7,7 +7,7 @@ from simstudy.core.charts import Chart, Plans, Series
 from simstudy.planning.advice import Advice
 from simstudy.planning.outcome import Outcome
 from simstudy.reporting.design.phrases import METRICS
-from simstudy.reporting.figures.painter import Order
+from simstudy.reporting.figures.orders import Order
 
 LEFT_OUT = "Each point is from a short simulation. Plans whose fits fail too often are left out."
 

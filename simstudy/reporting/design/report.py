@@ -6,7 +6,7 @@ from simstudy.reporting.design.methods import methods_paragraph
 from simstudy.reporting.design.tables import assumed, tables
 from simstudy.reporting.design.words import headline, remarks
 from simstudy.reporting.figures.painter import begin_painting
-from simstudy.reporting.formats.blocks import Block, Page
+from simstudy.reporting.formats.blocks import Block, Page, Section
 
 CHECKING = "To check this plan with other random numbers, give study.yaml beside this page to simstudy run."
 
@@ -17,14 +17,14 @@ def blocks(advice: Advice) -> list[Block]:
 
 def page(advice: Advice) -> Page:
     brief, figures = advice.brief, begin_painting(list(orders(advice)))
-    every_table = list(tables(advice))
+    every_table, said = list(tables(advice)), list(remarks(advice))
     return Page(
         brief.config.title or "Study design",
         [
             headline(advice),
             *brief.doubts,
-            f"Methods. {methods_paragraph(advice)}",
-            *remarks(advice),
+            Section("Methods", [methods_paragraph(advice)]),
+            *([Section("What to know", said)] if said else []),
             *figures(),
             *every_table,
             assumed(brief),

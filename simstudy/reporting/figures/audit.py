@@ -9,13 +9,12 @@ from simstudy.core.estimates import NORMAL_QUANTILE
 from simstudy.reporting.figures.style import (
     COLOURS,
     GREY,
+    Drawing,
     bars,
     canvas,
     panels,
-    rendered,
     shortened,
 )
-from simstudy.reporting.formats.blocks import Figure
 
 STYLES: dict[str, dict[str, Any]] = {
     "agrees": {"color": COLOURS[0], "marker": "o", "markersize": 3},
@@ -28,7 +27,7 @@ Cells = dict[str, list[Any]]
 """Some rows of an audit, by column."""
 
 
-def draw(measures: dict[str, Cells]) -> Figure:
+def draw(measures: dict[str, Cells]) -> Drawing:
     """A panel for each measure that the paper printed, by its title."""
     columns = min(len(measures), 3)
     rows = math.ceil(len(measures) / columns)
@@ -45,12 +44,11 @@ def draw(measures: dict[str, Cells]) -> Figure:
         for axes in grid.flat[len(measures) - columns : len(measures)]:
             axes.set_xlabel("Published")
         figure.legend(list(handles.values()), list(handles), loc="upper center", ncols=3)
-        svg = rendered(figure)
     caption = (
         "Bars reach 1.96 Monte Carlo SEs each way: the paper's across, ours up and down. "
         "Many are shorter than their point. The dashed line is exact agreement."
     )
-    return Figure("audit", "Published against reproduced", caption, svg)
+    return Drawing("audit", "Published against reproduced", caption, figure)
 
 
 def _panel(axes: Any, cells: Cells) -> dict[str, Any]:

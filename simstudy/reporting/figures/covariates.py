@@ -9,8 +9,15 @@ from matplotlib.ticker import MaxNLocator
 
 from simstudy.fitting.curves import Relation
 from simstudy.numerics.arrays import Floats
-from simstudy.reporting.figures.style import bars, canvas, panels, rendered, series_style, shortened
-from simstudy.reporting.formats.blocks import Figure
+from simstudy.reporting.figures.style import (
+    Drawing,
+    bars,
+    canvas,
+    panels,
+    series_style,
+    shortened,
+)
+from simstudy.reporting.glossary import axis_words
 
 MOST_PANELS, MOST_CLASSES = 12, 7
 APART = 0.006  # of the axis, between estimates that have the same covariate
@@ -20,7 +27,7 @@ CAPTION = (
 )
 
 
-def draw(relations: Sequence[Relation], occasion: str, form: str = "svg") -> Figure:
+def draw(relations: Sequence[Relation], occasion: str) -> Drawing:
     shown = [own._replace(curves=own.curves[:MOST_CLASSES]) for own in relations[:MOST_PANELS]]
     titles = list(dict.fromkeys(curve.title for own in shown for curve in own.curves))
     columns = min(len(shown), 2)
@@ -50,13 +57,12 @@ def draw(relations: Sequence[Relation], occasion: str, form: str = "svg") -> Fig
             axes.set(
                 title=shortened(relation.estimator, 50),
                 xlabel=occasion.capitalize() if trend else shortened(relation.covariate, 50),
-                ylabel=relation.rate,
+                ylabel=axis_words(relation.rate),
             )
         for axes in grid.flat[len(shown) :]:
             axes.remove()
         if named := {shortened(title, 32): own for title, own in handles.items() if title}:
             figure.legend(list(named.values()), list(named), loc="upper center", ncols=4)
-        content = rendered(figure, form)
     smooth = {curve.smooth for own in shown for curve in own.curves}
     caption = [CAPTION]
     if True in smooth:
@@ -67,7 +73,7 @@ def draw(relations: Sequence[Relation], occasion: str, form: str = "svg") -> Fig
         )
     if len(relations) > MOST_PANELS or any(len(own.curves) > MOST_CLASSES for own in relations):
         caption.append(f"At most {MOST_PANELS} panels of {MOST_CLASSES} classes are drawn.")
-    return Figure("covariates", "Rates against covariates", " ".join(caption), content)
+    return Drawing("covariates", "Rates against covariates", " ".join(caption), figure)
 
 
 def _spread(places: Sequence[Floats]) -> list[Floats]:

@@ -7,18 +7,17 @@ from simstudy.reporting.figures.measures import DASHED, legend, legend_room
 from simstudy.reporting.figures.series import Sample
 from simstudy.reporting.figures.style import (
     COLOURS,
+    Drawing,
     canvas,
     panels,
-    rendered,
     series_style,
     shortened,
 )
-from simstudy.reporting.formats.blocks import Figure
 
 STROKES = ("-", "--", ":")
 
 
-def draw(parameter: str, sample: Sample) -> Figure | None:
+def draw(parameter: str, sample: Sample) -> Drawing | None:
     errors = {key: own[0][np.isfinite(own[0])] for key, own in sample.errors.items()}
     errors = {key: own for key, own in errors.items() if len(own)}
     trials = [trial for trial in sample.trials if any(key[0] == trial for key in errors)]
@@ -52,9 +51,8 @@ def draw(parameter: str, sample: Sample) -> Figure | None:
             axes.locator_params("x", nbins=4)
         row[0].set_ylabel("Share of estimates")
         legend(figure, list(handles.values()), list(handles))
-        svg = rendered(figure)
     caption = f"Each panel has its own scales, and leaves out the farthest estimates. {sample.description}"
-    return Figure("errors", f"The distribution of the estimates of {parameter}", caption, svg)
+    return Drawing("errors", f"The distribution of the estimates of {parameter}", caption, figure)
 
 
 def _ends(errors: Floats) -> tuple[float, float]:

@@ -1,54 +1,46 @@
-"""Estimates with their intervals, a panel for each parameter."""
+"""Single estimates with their intervals, one under another."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from simstudy.reporting.figures.style import bars, canvas, panels, rendered, series_style, shortened
-from simstudy.reporting.formats.blocks import Figure
+from simstudy.reporting.figures.points import LOOKS, Kind, Point
+from simstudy.reporting.figures.style import (
+    Drawing,
+    canvas,
+    label_room,
+    panels,
+    series_style,
+    shortened,
+)
 
-Points = Mapping[str, Sequence[tuple[str, float, float, float]]]
-"""By series: each estimate's label, value, and lower and upper limit."""
+MOST_ROWS = 60
+FARTHEST = 2  # times the largest estimate, past which an interval is cut
+CAPTION = "Bars are 95% intervals, and an arrow means that one goes on. An open mark is a flagged estimate."
 
-MOST_LABELS = 12
 
-
-def draw(title: str, parameters: Mapping[str, Points], form: str = "svg") -> Figure:
-    names = list(dict.fromkeys(name for points in parameters.values() for name in points))
-    top = 0.5 + 0.2 * math.ceil(len(names) / 4) * (len(names) > 1)
-    with canvas(top + 0.6 + 2.6 * len(parameters)) as figure:
-        grid = panels(figure, (len(parameters), 1), top=top, bottom=0.9, gaps=(0.9, 0))
-        handles = {}
-        for (axes,), (parameter, points) in zip(grid, parameters.items(), strict=True):
-            labels = list(dict.fromkeys(point[0] for own in points.values() for point in own))
-            for at, (name, own) in enumerate(points.items()):
-                x = np.array([labels.index(point[0]) for point in own]) + 0.5 * (
-                    (at + 0.5) / len(points) - 0.5
-                )
-                value, lower, upper = np.array([point[1:] for point in own], float).T
-                style = series_style(names.index(name))
-                bars(axes, x, (lower + upper) / 2, style["color"], up=(upper - lower) / 2)
-                (handles[shortened(name, 32)],) = axes.plot(x, value, linestyle="", **style)
-            wordy = max(map(len, labels)) > 6
-            step = (
-                1
-                if wordy and len(labels) <= 2 * MOST_LABELS
-                else math.ceil(len(labels) / MOST_LABELS)
-            )
-            slant = {"rotation": 30, "ha": "right"} if wordy else {}
-            axes.set_xticks(
-                range(0, len(labels), step),
-                [shortened(text, 22) for text in labels[::step]],
-                **slant,
-            )
-            axes.set(ylabel=parameter, xlim=(-0.6, len(labels) - 0.4))
-        if len(handles) > 1:
-            figure.legend(list(handles.values()), list(handles), loc="upper center", ncols=4)
-        content = rendered(figure, form)
-    return Figure(
-        "estimates",
-        title,
-        "Bars are 95% intervals; an estimate without one is flagged in the table.",
-        content,
-    )
+def draw(
+    title: str, x_label: str, rows: Sequence[str], series: Mapping[str, Sequence[Point]]
+) -> Drawing:
+    labels = [shortened(row, 36) for row in rows[:MOST_ROWS]]
+    shown = {name: [p for p in own if (p.place or 0) <= MOST_ROWS] for name, own in series.items()}
+    values = [point.value for own in shown.values() for point in own]
+    edge = FARTHEST * max(values) if values and min(values) > 0 else np.inf
+    top = 0.2 + (0.2 * -(-len(shown) // 4) if len(shown) > 1 else 0)
+    with canvas(top + 0.7 + len(labels) * (0.14 + 0.07 * len(shown)), 7.5) as figure:
+        ((axes,),) = panels(figure, (1, 1), label_room(labels), top)
+        handles = []
+        for at, own in enumerate(shown.values()):
+            style, shift = series_style(at), 0.7 * ((at + 0.5) / len(shown) - 0.5)
+            for place, value, lower, upper, kind in own:
+                y, arrow = (place or 0) + shift, ">" if upper > edge else ""
+                ends = [lower, min(upper, edge)]
+                axes.plot(ends, [y, y], color=style["color"], lw=0.9, marker=arrow, markevery=[1])
+                axes.plot(value, y, **style | LOOKS[Kind.FLAGGED if kind else kind])
+            handles += axes.plot([], [], linestyle="", **style)
+        axes.set_yticks(range(1, len(labels) + 1), labels)
+        axes.set(xlabel=x_label, ylim=(len(labels) + 0.6, 0.4))
+        if len(shown) > 1:
+            figure.legend(handles, [shortened(n, 24) for n in shown], loc="upper center", ncols=4)
+    more = f" Only the first {MOST_ROWS} are drawn." if len(rows) > MOST_ROWS else ""
+    return Drawing("estimates", title, CAPTION + more, figure)

@@ -1,20 +1,19 @@
 """Fonts for users' names in scripts that the usual one lacks."""
 
-import logging
 from contextlib import suppress
 
-import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure as Canvas
 from matplotlib.text import Text
 
-log = logging.getLogger("simstudy")
 
-
-def find_fonts(figure: Canvas, form: str) -> None:
-    """Fall back on whichever installed fonts have the missing letters, and warn of any that none has."""
+def find_fonts(figure: Canvas) -> str:
+    """Fall back on whichever installed fonts have the missing letters. Returns those that none has."""
     texts = figure.findobj(Text)
-    letters = {letter for text in texts for letter in text.get_text() if not letter.isspace()}
+    letters = {letter for text in texts for letter in text.get_text() if not letter.isascii()}
+    letters = {letter for letter in letters if not letter.isspace()}
+    if not letters:
+        return ""
     missing = letters - _drawn(font_manager.findfont(font_manager.FontProperties()), letters)
     families = []
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: (font.name, font.fname)):
@@ -29,12 +28,7 @@ def find_fonts(figure: Canvas, form: str) -> None:
             missing -= found
     for text in texts if families else ():
         text.set_fontfamily([*text.get_fontfamily(), *families])
-    if missing:
-        log.warning(
-            "No font here has the letters %s, so the %s figure shows boxes for them. Save it as .svg, or "
-            "install a font such as Noto Sans CJK and delete Matplotlib's list of fonts in %s.",
-            *("".join(sorted(missing)[:12]), form.upper(), matplotlib.get_cachedir()),
-        )
+    return "".join(sorted(missing))
 
 
 def _drawn(path: str, letters: set[str]) -> set[str]:

@@ -7,15 +7,14 @@ import numpy as np
 from simstudy.numerics.arrays import Floats
 from simstudy.reporting.figures.measures import DASHED
 from simstudy.reporting.figures.series import Sample
-from simstudy.reporting.figures.style import canvas, panels, rendered, shortened
-from simstudy.reporting.formats.blocks import Figure
+from simstudy.reporting.figures.style import Drawing, canvas, panels, shortened
 
 LINES = 100  # in a panel
 MOST_COLUMNS = 6
 HOLDS, MISSES = "#8fb8d6", "#D55E00"
 
 
-def draw(parameter: str, sample: Sample) -> Figure | None:
+def draw(parameter: str, sample: Sample) -> Drawing | None:
     ranked = {key: own for key, errors in sample.errors.items() if (own := _ranked(errors)).size}
     estimators = [name for name in sample.estimators if any(key[1] == name for key in ranked)]
     shown = estimators[:MOST_COLUMNS]
@@ -44,7 +43,6 @@ def draw(parameter: str, sample: Sample) -> Figure | None:
             y=0.1 / figure.get_figheight(),
             size=9,
         )
-        svg = rendered(figure)
     caption = (
         f"Each line is a 95% interval, cut at the edge; up to {LINES} are taken evenly from their order. "
         "Orange ones miss the truth: they should lie above the dashed line, and on both sides alike. "
@@ -52,7 +50,7 @@ def draw(parameter: str, sample: Sample) -> Figure | None:
     )
     if len(shown) < len(estimators):
         caption += f" Only the first {len(shown)} estimators are drawn."
-    return Figure("intervals", f"The intervals of {parameter}", caption, svg)
+    return Drawing("intervals", f"The intervals of {parameter}", caption, figure)
 
 
 def _ranked(errors: Floats) -> Floats:

@@ -16,8 +16,7 @@ from simstudy.reporting.figures.measures import (
     points,
     present,
 )
-from simstudy.reporting.figures.style import canvas, panels, rendered, shortened
-from simstudy.reporting.formats.blocks import Figure
+from simstudy.reporting.figures.style import Drawing, canvas, panels, shortened
 
 
 def draw(
@@ -26,7 +25,7 @@ def draw(
     trials: list[str],
     estimators: list[str],
     values: dict[str, Floats],
-) -> Figure:
+) -> Drawing:
     """`values` are by measure, as [value or Monte Carlo SE, trial, estimator, occasion]."""
     values, top, columns = present(values), legend_room(estimators), len(trials)
     with canvas(top + 0.3 + 2.0 * len(values), 10 if columns > 1 else 7) as figure:
@@ -50,4 +49,4 @@ def draw(
             below.set_xlabel(occasion.capitalize())
             below.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         legend(figure, handles, estimators)
-        return Figure("performance", title, BARS + IDEALS, rendered(figure))
+        return Drawing("performance", title, BARS + IDEALS, figure)

@@ -17,14 +17,20 @@ from simstudy.reporting.figures.measures import (
     present,
 )
 from simstudy.reporting.figures.series import Series
-from simstudy.reporting.figures.style import canvas, label_room, panels, rendered, shortened
-from simstudy.reporting.formats.blocks import Figure
+from simstudy.reporting.figures.style import (
+    Canvas,
+    Drawing,
+    canvas,
+    label_room,
+    panels,
+    shortened,
+)
 
 MOST_PANELS, MOST_LABELS = 16, 150
 LOGARITHMIC = 8  # the ratio of the ends of an axis
 
 
-def draw(name: str, title: str, note: str, series: Series) -> Figure | None:
+def draw(name: str, title: str, note: str, series: Series) -> Drawing | None:
     series = series._replace(values=present(series.values))
     if not series.values:
         return None
@@ -37,10 +43,10 @@ def draw(name: str, title: str, note: str, series: Series) -> Figure | None:
     caption = note + BARS + ("the level." if "rejection" in series.values else IDEALS)
     if (drawn := sum(map(len, rows.values()))) < len(series.panels):
         caption += f" Only {drawn} of the {len(series.panels):,} trials are drawn."
-    return Figure(name, title, caption, (_lines if series.numbers else _dots)(series, rows))
+    return Drawing(name, title, caption, (_lines if series.numbers else _dots)(series, rows))
 
 
-def _lines(series: Series, rows: dict[str, list[int]]) -> bytes:
+def _lines(series: Series, rows: dict[str, list[int]]) -> Canvas:
     """A lone measure's panels are wrapped, since they would leave most of each row empty."""
     numbers, top = np.array(series.numbers), legend_room(series.names)
     columns = min(len(rows), 3) if len(series.values) == 1 else len(series.values)
@@ -70,7 +76,7 @@ def _lines(series: Series, rows: dict[str, list[int]]) -> bytes:
         for axes in every[count:]:
             axes.remove()
         legend(figure, handles, series.names)
-        return rendered(figure)
+        return figure
 
 
 def _scale(axes: Any, levels: Any) -> None:
@@ -91,7 +97,7 @@ def _scale(axes: Any, levels: Any) -> None:
     axes.set_xticks(levels[ticks], [f"{level:,.6g}" for level in levels[ticks]])
 
 
-def _dots(series: Series, rows: dict[str, list[int]]) -> bytes:
+def _dots(series: Series, rows: dict[str, list[int]]) -> Canvas:
     """Levels with names go down the page, where there is room for them."""
     names, count = [shortened(label, 44) for label in series.labels], len(series.names)
     top, most = legend_room(series.names) + 0.2 * (len(rows) > 1), max(map(len, rows.values()))
@@ -129,7 +135,7 @@ def _dots(series: Series, rows: dict[str, list[int]]) -> bytes:
             axes.set_yticks(range(len(trials)), [names[at] for at in trials])
             axes.set_title(shortened(title, 80), loc="left", weight="bold")
         legend(figure, handles, series.names)
-        return rendered(figure)
+        return figure
 
 
 def _guide(series: Series, measure: str) -> float | None:

@@ -3,13 +3,18 @@
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from simstudy.core.charts import Plans
-from simstudy.reporting.figures.style import GREY, canvas, panels, rendered, series_style
-from simstudy.reporting.formats.blocks import Figure
+from simstudy.reporting.figures.style import (
+    GREY,
+    Drawing,
+    canvas,
+    panels,
+    series_style,
+)
 
 WIDE = 6  # the ratio of the largest to the least, from which an axis is logarithmic
 
 
-def draw(plans: Plans, form: str = "svg") -> Figure:
+def draw(plans: Plans) -> Drawing:
     with canvas(4.2, 5 * len(plans.x_labels) if plans.x_labels[1:] else 6.5) as figure:
         (row,) = panels(figure, (1, len(plans.x_labels)), top=0.55, gaps=(0, 0.3), sharey=True)
         for column, (axes, label) in enumerate(zip(row, plans.x_labels, strict=True)):
@@ -41,4 +46,4 @@ def draw(plans: Plans, form: str = "svg") -> Figure:
         if plans.shares:
             row[0].yaxis.set_major_formatter(PercentFormatter(1))
         figure.legend(*row[-1].get_legend_handles_labels(), loc="upper center", ncols=7)
-        return Figure("curve", plans.title, plans.caption, rendered(figure, form))
+        return Drawing("curve", plans.title, plans.caption, figure)

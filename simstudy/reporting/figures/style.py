@@ -4,14 +4,12 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
-from matplotlib.figure import Figure as Canvas
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-
-from simstudy.reporting.figures.fonts import find_fonts
 
 WIDTH = 10.0  # inches
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -35,12 +33,37 @@ STYLE: Any = {
     "text.parse_math": False,  # users' names are text, whatever dollar signs they hold
     "text.usetex": False,
 }
+SAVING: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": dict.fromkeys(("Date", "Creator", "Type", "Format"))},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 1}},
+}
+
+
+class Canvas(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it, even if pyplot has never been loaded."""
+        with styled():
+            return rendered(self, "png", dpi=100)
+
+
+class Drawing(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    canvas: Canvas
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # see fonts.py
+        yield
 
 
 @contextmanager
 def canvas(height: float, width: float = WIDTH) -> Iterator[Canvas]:
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # see `rendered`
+    with styled():
         yield Canvas(figsize=(width, height))
 
 
@@ -95,14 +118,8 @@ def label_room(texts: list[str]) -> float:
     return 0.3 + 0.068 * max(map(len, texts))
 
 
-def rendered(figure: Canvas, form: str = "svg") -> bytes:
-    """The figure as svg, png or pdf. An SVG has no date, so that the same figure is the same file."""
+def rendered(figure: Canvas, form: str = "svg", dpi: int = 150) -> bytes:
+    """The figure as svg, png or pdf. It has no date, so that the same figure is the same file."""
     buffer = io.BytesIO()
-    metadata = dict.fromkeys(("Date", "Creator", "Type", "Format")) if form == "svg" else None
-    if form != "svg":  # in which the reader's own fonts draw the text
-        find_fonts(figure, form)
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        if not axis.get_label_text():  # which would be placed by measuring every tick
-            axis.set_label_coords(0, 0)
-    figure.savefig(buffer, format=form, metadata=metadata, dpi=150)
+    figure.savefig(buffer, format=form, dpi=dpi, **SAVING[form])
     return buffer.getvalue()

@@ -1,16 +1,21 @@
 """A fit's tables of estimates."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from string import ascii_lowercase
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from simstudy.core.estimates import OK
+from simstudy.core.estimates import CONFOUNDED, OK
+from simstudy.core.fits import COLUMNS
 from simstudy.fitting.result import Fit
-from simstudy.reporting.fit.records import records
-from simstudy.reporting.fit.shown import composites
+from simstudy.likelihood.estimates import BOUNDARY, UNDETERMINED
+from simstudy.reporting.fit.shown import composites, shown_rows
 from simstudy.reporting.formats.blocks import (
     Heading,
     Row,
@@ -21,6 +26,8 @@ from simstudy.reporting.formats.blocks import (
     number,
 )
 
+OF_LINE = "A regression's q has its SE and interval from the residuals about its line."
+NO_LIMIT = "no limit"
 NUMBERS = (
     Heading("Estimate"),
     Heading("SE"),
@@ -29,8 +36,17 @@ NUMBERS = (
 )
 
 
-def estimates_table(fit: Fit, estimators: Sequence[str], title: str = "") -> Table:
-    estimates = fit.estimates[fit.estimates["estimator"].isin(estimators)]
+STATUSES = {
+    CONFOUNDED: "A confounded rate has no estimate: any value fits as well, if another rate moves with it.",
+    UNDETERMINED: "Where the data cannot determine a rate, only its interval means anything.",
+    BOUNDARY: "b: on the boundary. The likeliest value is 0 or 1, as often happens by chance in few data, "
+    "so go by its interval.",
+}
+
+
+def estimates_table(fit: Fit, estimates: pd.DataFrame, title: str = "") -> Table:
+    """Of some of the fit's rows."""
+    estimators = list(estimates["estimator"].unique())
     order = ["estimator", "parameter", "group", "label"]
     if estimates["index"].isna().all():  # single values are compared across estimators
         sites = len(fit._reading.datasets) > 1
@@ -46,25 +62,43 @@ def estimates_table(fit: Fit, estimators: Sequence[str], title: str = "") -> Tab
     ]
     rows = [
         [row[key] or "" for key in keys]
-        + [
-            number(row[name], digits[row["parameter"]])
-            for name in ("estimate", "se", "lower", "upper")
-        ]
+        + interval_cells(row, digits[row["parameter"]])
         + ["" if row["status"] == OK else row["status"]]
-        for row in records(estimates)
+        for row in estimates.replace({np.nan: None}).to_dict("records")
     ]
     names = [(fit._model.occasion if key == "label" else key).capitalize() for key in keys]
     estimating = estimates["estimator"][estimates["estimate"].notna()].unique()
+    statuses = {row[-1] for row in rows}
     return Table(
         title or estimates_title(fit, estimators),
-        [*labels(*names), *NUMBERS, *labels("Status" * any(row[-1] for row in rows))],
-        grouped(rows, len(keys) - 1),
-        [*_methods(fit, estimating), *_of_composites(fit, estimating)],
+        [*labels(*names), *NUMBERS, *labels("Status" if any(statuses) else "")],
+        [
+            replace(row, marks={len(keys): "b"}) if row.cells[-1] == BOUNDARY else row
+            for row in grouped(rows, len(keys) - 1)
+        ],
+        [
+            *(text for status, text in STATUSES.items() if status in statuses),
+            *error_notes(fit, estimating),
+            *_of_composites(fit, estimating),
+            *([OF_LINE] if _has_slope(estimates) else []),
+        ],
     )
 
 
+def _has_slope(estimates: pd.DataFrame) -> bool:
+    """Whether some q is a line's slope, and not from a chance of capture."""
+    having = [set(estimates["estimator"][estimates["parameter"] == name]) for name in "qp"]
+    return bool(having[0] - having[1])
+
+
+def interval_cells(
+    row: Mapping[str, Any], digits: int, columns: Sequence[str] = COLUMNS
+) -> list[str]:
+    return [NO_LIMIT if row[name] == math.inf else number(row[name], digits) for name in columns]
+
+
 def estimates_title(fit: Fit, estimators: Sequence[str]) -> str:
-    if len(estimators) > 1:
+    if len(estimators) != 1:
         return "Estimates"
     if not fit._request.estimators and (made := composites(fit).get(estimators[0])):
         return f"Estimates, averaged over the {len(made.parts)} best models"
@@ -83,12 +117,12 @@ def _of_composites(fit: Fit, names: Sequence[str]) -> Iterator[str]:
         yield "The best model's SEs take it as given. Those of average(...) allow for the choice."
     if not all(own.weighs for own in made.values()):
         yield (
-            "sigma is the SD of the true survival between years, and mu its mean. The yearly estimates "
-            "are shrunk toward that mean or line, and their SEs are root mean squared errors."
+            "Under random, the yearly estimates are shrunk toward their mean or line, and their SEs are "
+            "root mean squared errors."
         )
 
 
-def _methods(fit: Fit, names: Sequence[str]) -> Iterator[str]:
+def error_notes(fit: Fit, names: Sequence[str]) -> Iterator[str]:
     """Where these estimators' standard errors and intervals come from."""
     resampled = [name for name in names if fit._resamples[name]]
     bootstrap = (
@@ -113,15 +147,21 @@ def _methods(fit: Fit, names: Sequence[str]) -> Iterator[str]:
 
 
 def _digits(estimates: pd.DataFrame) -> dict[str, int]:
-    """Decimals for each parameter."""
     sizes = estimates["estimate"].abs().groupby(estimates["parameter"]).median()
-    return {name: min(digits_for(size), 2 if name == "N" else 4) for name, size in sizes.items()}
+    return {name: decimals(name, size) for name, size in sizes.items()}
 
 
-def matrix_table(fit: Fit) -> Table:
+def decimals(parameter: str, typical: float) -> int:
+    """A density or a catchability may be of any size, by its units."""
+    if parameter in ("density", "q") and 0 < typical < 0.01:
+        return min(2 - math.floor(math.log10(typical)), 12)
+    return min(digits_for(typical), 2 if parameter == "N" else 4)
+
+
+def matrix_table(fit: Fit, estimators: Sequence[str]) -> Table:
     """The first parameter alone, with a row for each group and a column for each estimator."""
     parameter = fit.estimates["parameter"].iloc[0]
-    estimates = fit.estimates[fit.estimates["parameter"] == parameter]
+    estimates = shown_rows(fit, estimators).query("parameter == @parameter")
     digits = _digits(estimates)[parameter] - 1
     letters = dict(
         zip(estimates["status"][estimates["status"] != OK].unique(), cycle(ascii_lowercase))
@@ -140,8 +180,8 @@ def matrix_table(fit: Fit) -> Table:
     ]
     notes = [f"{letter}: {status}." for status, letter in letters.items()]
     return Table(
-        f"Estimates of {parameter}",
-        labels("Group") + [Heading(name) for name in estimates["estimator"].unique()],
+        f"{parameter} by each estimator",
+        labels("Site") + [Heading(name) for name in estimates["estimator"].unique()],
         rows,
         [
             *notes,

@@ -11,6 +11,7 @@ from simstudy.reporting.formats.blocks import (
     Table,
     labels,
     number,
+    p_value,
 )
 
 SIMULATED = "s: from data simulated under the fitted model, so it varies a little with the seed."
@@ -36,8 +37,12 @@ def _models(fit: Fit) -> Table:
         )
         for model in fit.models.to_dict("records")
     ]
+    note = (
+        f"{title} sets a model's fit against its number of parameters, and lower is better. A weight is "
+        "the model's share of the support among these."
+    )
     headings = map(Heading, ("Parameters", "-2 log L", "Deviance", title, "Difference", "Weight"))
-    return Table("Models, best first", [*labels("Model"), *headings], rows)
+    return Table("Models, best first", [*labels("Model"), *headings], rows, [note])
 
 
 def _tests(fit: Fit) -> Table:
@@ -47,7 +52,7 @@ def _tests(fit: Fit) -> Table:
                 test["name"],
                 number(test["statistic"], 2),
                 _degrees(test["df"], fit._tests[test["name"]].residual_df),
-                number(test["p"], 4),
+                p_value(test["p"]),
             ],
             marks={3: "s"} if fit._tests[test["name"]].simulated else {},
         )
@@ -56,6 +61,8 @@ def _tests(fit: Fit) -> Table:
     meanings = {
         "fit of": "A small p for a fit means that the model does not describe the data.",
         " against ": "A small p for one model against another favours the second.",
+        "(schnute)": "A small p for the first pass means that its chance of capture is not the others', "
+        "and favours schnute.",
         "ANODEV": "ANODEV is an F test of a slope that allows for other variation between years, "
         "as the likelihood-ratio test and the slope's interval do not.",
     }

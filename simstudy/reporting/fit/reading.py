@@ -6,7 +6,7 @@ from simstudy.core.contracts import ColumnUse, RowUse
 from simstudy.files.output import json_text
 from simstudy.fitting.reading import Read
 from simstudy.reporting.fit.records import records
-from simstudy.reporting.formats.blocks import MISSING, Block, Heading, Row, Table, labels
+from simstudy.reporting.formats.blocks import MISSING, Block, Heading, Page, Row, Table, labels
 
 SCREEN_ROWS, SCREEN_CELLS = 120, 1200
 
@@ -21,6 +21,11 @@ def on_screen(read: Read) -> list[Block]:
             blocks.append(_columns(f"Columns{whose}", columns))
         blocks.append(_rows(f"Rows{whose}", [use for use in reading.rows if use.file == file]))
     return blocks
+
+
+def page(read: Read) -> Page:
+    summary, *notes = read.notes
+    return Page(f"The data in {read._name}", [summary, *notes, *on_screen(read)])
 
 
 def _columns(title: str, uses: list[ColumnUse]) -> Table:

@@ -1,6 +1,7 @@
 """What a report is made of. Everything is plain text, which each renderer escapes in its own way."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -47,10 +48,23 @@ class Figure:
     name: str
     title: str
     caption: str
-    content: bytes
+    files: Mapping[str, bytes]
+    """By form: svg, and any of png and pdf."""
+    inches: float
+    """Its width."""
+    undrawn: str = ""
+    """Letters that no font here has, which a PNG or a PDF shows as boxes."""
 
 
-Block = Table | Figure | str
+@dataclass(frozen=True)
+class Section:
+    title: str
+    paragraphs: Sequence[str]
+    listing: str = ""
+    """Text that follows them and keeps its lines, to be copied."""
+
+
+Block = Table | Figure | Section | str
 
 
 @dataclass(frozen=True)
@@ -88,3 +102,7 @@ def grouped(rows: list[list[str]], keys: int) -> list[Row]:
         shown.append(Row([""] * same + cells[same:], starts_group=keys > 0 and same == 0))
         previous = cells
     return shown
+
+
+def p_value(value: float | None) -> str:
+    return "< 0.0001" if value is not None and value < 0.0001 else number(value, 4)

@@ -1,13 +1,18 @@
-"""Tables as LaTeX, to \\input into a document that loads booktabs and longtable."""
+"""Blocks as LaTeX, to \\input into a document that loads booktabs and longtable."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
-from simstudy.reporting.formats.blocks import Page, Row, Table
+from simstudy.reporting.formats.blocks import Page, Row, Section, Table
+from simstudy.reporting.formats.latex_widths import Layout, fits, layout, length, wrapped
+from simstudy.reporting.formats.panels import outline, panels
 
 # Brackets and stars are braced because a row that began with one would extend the \\ before it.
 SPECIALS = str.maketrans(
     {letter: "\\" + letter for letter in "&%$#_{}"}
-    | {letter: "{" + letter + "}" for letter in "[]*"}
+    | {letter: "{" + letter + "}" for letter in "[]*`"}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -15,62 +20,120 @@ SPECIALS = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
-        "\n": " ",
+        '"': r"\texttt{\char34}",
     }
+    | dict.fromkeys([*map(chr, range(32)), "\x7f"], " ")
 )
-LONG_TEXT = 32  # characters; a column of longer text wraps
+LONGEST_WORD = 200.0  # points, in a paragraph
 
 
 def escape(text: str) -> str:
-    return text.translate(SPECIALS)
+    return re.sub("-(?=-)", "-{}", text.translate(SPECIALS))
 
 
-def to_latex(page: Page) -> str:
-    tables = ["\n".join(_lines(block)) for block in page.blocks if isinstance(block, Table)]
-    return "\n\n".join([r"% Needs \usepackage{booktabs,longtable}.", *tables]) + "\n"
+def to_latex(page: Page, name: str) -> str:
+    """Without its figures. A table's label is tab:, then the name and its title, with hyphens."""
+    parts, labels = [r"% Needs \usepackage{booktabs,longtable}."], Counter[str]()
+    for block in page.blocks:
+        if isinstance(block, Table):
+            label = "-".join(re.findall("[a-z0-9]+", f"{name} {block.title}".lower())[:8])
+            labels[label] += 1
+            label += f":{labels[label]}" if labels[label] > 1 else ""
+            parts.append("\n".join(_table(block, f"tab:{label}")))
+        elif isinstance(block, Section):
+            parts += _section(block)
+        elif isinstance(block, str):
+            parts.append(_paragraph(block))
+    return "\n\n".join(parts) + "\n"
 
 
-def _lines(table: Table) -> Iterator[str]:
-    yield r"\begingroup\footnotesize\setlength{\tabcolsep}{5pt}"
-    alignment = "".join(_alignment(table, at) for at in range(len(table.headings)))
-    yield rf"\begin{{longtable}}{{{alignment}}}"
-    yield rf"\caption{{{escape(table.title)}}} \\"
-    for ending in (r"\endfirsthead", r"\endhead"):
-        yield from _header(table)
-        yield ending
-    for position, row in enumerate(table.rows):
-        if row.starts_group and position:
-            yield r"\addlinespace"
-        yield " & ".join(_cell(table, row, at) for at in range(len(row.cells))) + r" \\"
-    yield r"\bottomrule"
-    yield r"\end{longtable}"
-    yield from (rf"\noindent {escape(note)}\par" for note in table.notes)
+def _paragraph(text: str) -> str:
+    return rf"{{\sloppy\noindent {_breakable(text, LONGEST_WORD)}\par}}"
+
+
+def _section(section: Section) -> Iterator[str]:
+    yield rf"\subsection*{{{escape(section.title)}}}"
+    yield from (_paragraph(text) + r"\smallskip" for text in section.paragraphs)
+    if section.listing:
+        lines = [
+            "~" * (len(line) - len(line.lstrip(" "))) + _breakable(line, LONGEST_WORD) + r"\par"
+            for line in section.listing.splitlines()
+        ]
+        yield "\n".join([r"{\footnotesize\ttfamily\raggedright", *lines, "}"])
+
+
+def _breakable(text: str, width: float) -> str:
+    """With places to break each word that is wider than this."""
+
+    def broken(word: str) -> str:
+        pieces = re.findall(r"[^/]{1,6}/?|/", word) if length(word) > width else [word]
+        return r"\allowbreak{}".join(map(escape, pieces))
+
+    return " ".join(map(broken, text.split()))
+
+
+def _table(table: Table, label: str) -> Iterator[str]:
+    """The panels of one that is too wide share its number."""
+    yield r"\begingroup\footnotesize"
+    widest = outline(table, length)
+    for position, panel in enumerate(panels(table, length, fits)):
+        laid = layout(widest if panel is table else outline(panel, length))
+        title = _breakable(table.title, LONGEST_WORD)
+        if position:
+            yield r"\addtocounter{table}{-1}"
+        yield rf"\setlength{{\tabcolsep}}{{{laid.gap}pt}}"
+        alignment = "".join("r" if heading.numeric else "l" for heading in panel.headings)
+        yield rf"\begin{{longtable}}{{{alignment}}}"
+        if position:
+            yield rf"\caption[]{{{title} (continued)}} \\"
+        else:
+            yield rf"\caption{{{title}}}\label{{{label}}} \\"
+        for ending in (r"\endfirsthead", r"\endhead"):
+            yield from _header(panel, laid)
+            yield ending
+        for at, row in enumerate(panel.rows):
+            if row.starts_group and at:
+                yield r"\addlinespace"
+            yield " & ".join(map(partial(_cell, panel, laid, row), range(len(row.cells)))) + r" \\"
+        yield r"\bottomrule"
+        yield r"\end{longtable}"
+    yield from map(_paragraph, table.notes)
     yield r"\endgroup"
 
 
-def _alignment(table: Table, column: int) -> str:
-    if table.headings[column].numeric:
-        return "r"
-    long = any(len(row.cells[column]) > LONG_TEXT for row in table.rows)
-    return r"p{0.3\linewidth}" if long else "l"
-
-
-def _header(table: Table) -> Iterator[str]:
+def _header(table: Table, laid: Layout) -> Iterator[str]:
     yield r"\toprule"
-    first, cells, rules = 1, [], ""
+    first, cells, rules = 0, [], ""
     for over, columns in table.spans():
-        cells.append(rf"\multicolumn{{{columns}}}{{c}}{{{escape(over)}}}")
-        rules += rf"\cmidrule(lr){{{first}-{first + columns - 1}}}" if over else ""
+        stacked = _stacked(over, laid.room(first, columns), "c")
+        cells.append(rf"\multicolumn{{{columns}}}{{c}}{{{stacked}}}")
+        rules += rf"\cmidrule(lr){{{first + 1}-{first + columns}}}" if over else ""
         first += columns
     if cells:
         yield " & ".join(cells) + r" \\ " + rules
-    yield " & ".join(escape(heading.text) for heading in table.headings) + r" \\ \midrule"
+    headings = (
+        _stacked(heading.text, width, "r" if heading.numeric else "l")
+        for heading, width in zip(table.headings, laid.widths, strict=True)
+    )
+    yield " & ".join(headings) + r" \\ \midrule"
 
 
-def _cell(table: Table, row: Row, column: int) -> str:
-    text = escape(row.cells[column])
+def _stacked(text: str, width: float, alignment: str) -> str:
+    lines = [escape(line) for line in wrapped(text, width)]
+    if len(lines) < 2:
+        return "".join(lines)
+    body = r"\\".join(lines)
+    return rf"\begin{{tabular}}[b]{{@{{}}{alignment}@{{}}}}{body}\end{{tabular}}"
+
+
+def _cell(table: Table, laid: Layout, row: Row, column: int) -> str:
+    cell, width = row.cells[column], laid.widths[column]
+    boxed = length(cell) > width
+    text = _breakable(cell, width) if boxed else escape(cell)
     if table.headings[column].numeric and text.startswith("-") and text != "-":
         text = "$-$" + text[1:]
     if column in row.marks:
-        text += rf"\rlap{{{escape(row.marks[column])}}}"
-    return rf"\textit{{{text}}}" if row.muted and text else text
+        text += rf"\rlap{{\textsuperscript{{{escape(row.marks[column])}}}}}"
+    if row.muted and text:
+        text = rf"\textit{{{text}}}"
+    return rf"\parbox[t]{{{width:.0f}pt}}{{\raggedright {text}\strut}}" if boxed else text

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from simstudy.reporting.formats.blocks import Page, Row, Table
+from simstudy.reporting.formats.blocks import Page, Row, Section, Table
 
 ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": " "}
 
@@ -21,10 +21,18 @@ def to_markdown(page: Page) -> str:
             parts.append(escape(block))
         elif isinstance(block, Table):
             parts += [f"## {escape(block.title)}", _table(block), *map(escape, block.notes)]
+        elif isinstance(block, Section):
+            parts += [f"## {escape(block.title)}", *map(escape, block.paragraphs)]
+            parts += [_fenced(block.listing)] if block.listing else []
         else:
             image = f"![{escape(block.title)}](figures/{block.name}.svg)"
             parts += [f"## {escape(block.title)}", image, escape(block.caption)]
     return "\n\n".join(parts) + "\n"
+
+
+def _fenced(text: str) -> str:
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}\n{text.rstrip()}\n{fence}"
 
 
 def _table(table: Table) -> str:

@@ -7,7 +7,8 @@ from itertools import zip_longest
 
 from rich.cells import cell_len
 
-from simstudy.reporting.formats.blocks import Block, Row, Table
+from simstudy.reporting.formats.blocks import Block, Row, Section, Table
+from simstudy.reporting.formats.panels import outline, panels, part
 
 WIDTH = 100
 GAP = 2
@@ -21,8 +22,11 @@ def to_terminal(blocks: Iterable[Block]) -> str:
             parts.append(_wrap(block))
         elif isinstance(block, Table):
             parts.append(_wrap(block.title))
-            parts += ["\n".join(_lines(panel)) for panel in _panels(_narrowed(_essential(block)))]
+            fitted = panels(_narrowed(_essential(block)), cell_len, lambda own: _excess(own) <= 0)
+            parts += ["\n".join(_lines(panel)) for panel in fitted]
             parts.append("\n".join(map(_note, block.notes)))
+        elif isinstance(block, Section):
+            parts += [*map(_wrap, [block.title, *block.paragraphs]), block.listing.rstrip()]
     text = "\n\n".join(filter(None, parts)) + "\n"
     if text.replace("\n", "").isprintable():
         return text
@@ -54,32 +58,25 @@ def _widths(table: Table, broken: bool = True) -> list[int]:
     return widths
 
 
-def _outline(table: Table) -> Table:
-    """The table with one row, of each column's widest cell. That is enough to lay it out."""
-    columns = zip(*(row.cells for row in table.rows), strict=True)
-    widest = [max(set(cells), key=cell_len) for cells in columns]
-    return replace(table, rows=[Row(widest)] if table.rows else [])
-
-
 def _excess(table: Table, broken: bool = True) -> int:
     return sum(width + GAP for width in _widths(table, broken)) - 1 - WIDTH
 
 
 def _essential(table: Table) -> Table:
     needed = [at for at, heading in enumerate(table.headings) if not heading.optional]
-    too_wide = len(needed) < len(table.headings) and _excess(_outline(table)) > 0
-    return _part(table, needed) if too_wide else table
+    too_wide = len(needed) < len(table.headings) and _excess(outline(table, cell_len)) > 0
+    return part(table, needed) if too_wide else table
 
 
 def _narrowed(table: Table) -> Table:
     """The table with its widest columns of text wrapped, as far as it needs."""
-    outline = _outline(table)
-    widths = _widths(outline)
+    widest_row = outline(table, cell_len)
+    widths = _widths(widest_row)
     texts = [at for at, heading in enumerate(table.headings) if not heading.numeric]
-    for _ in range(_excess(outline) if texts else 0):
+    for _ in range(_excess(widest_row) if texts else 0):
         widest = max(texts, key=widths.__getitem__)
         widths[widest] -= widths[widest] > NARROWEST_TEXT
-    if widths == _widths(outline):
+    if widths == _widths(widest_row):
         return table
     rows = []
     for row in table.rows:
@@ -101,40 +98,9 @@ def _wrapped(cell: str, width: int) -> list[str]:
     return [line.replace(" ", "") for line in textwrap.wrap(cell.replace("/", "/ "), width)]
 
 
-def _panels(table: Table) -> Iterator[Table]:
-    """A table that is still too wide, in parts that each repeat its leading columns of text."""
-    columns = len(table.headings)
-    leading = next((at for at, heading in enumerate(table.headings) if heading.numeric), columns)
-    chosen, outline = list(range(leading)), _outline(table)
-    for column in range(leading, columns):
-        if len(chosen) > leading and _excess(_part(outline, [*chosen, column])) > 0:
-            yield _filled(_part(table, chosen), leading)
-            chosen = list(range(leading))
-        chosen.append(column)
-    yield _part(table, chosen) if len(chosen) == columns else _filled(_part(table, chosen), leading)
-
-
-def _filled(panel: Table, leading: int) -> Table:
-    """Without a last row, such as that of Monte Carlo SEs, that has nothing in this panel."""
-    empty = panel.rows and panel.rows[-1].starts_group and not any(panel.rows[-1].cells[leading:])
-    return replace(panel, rows=panel.rows[:-1]) if empty else panel
-
-
-def _part(table: Table, columns: list[int]) -> Table:
-    rows = [
-        replace(
-            row,
-            cells=[row.cells[at] for at in columns],
-            marks={columns.index(at): mark for at, mark in row.marks.items() if at in columns},
-        )
-        for row in table.rows
-    ]
-    return replace(table, headings=[table.headings[at] for at in columns], rows=rows)
-
-
 def _lines(table: Table) -> Iterator[str]:
-    outline = _outline(table)
-    widths = _widths(outline, broken=_excess(outline, broken=False) > 0)
+    widest_row = outline(table, cell_len)
+    widths = _widths(widest_row, broken=_excess(widest_row, broken=False) > 0)
 
     def line(cells: Iterable[str], marks: dict[int, str]) -> str:
         padded = []

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.numerics.arrays import Floats
-from simstudy.reporting.figures.painter import Order
+from simstudy.reporting.figures.orders import Order
 from simstudy.reporting.figures.series import Series
 from simstudy.reporting.study.cases import (
     Cases,

@@ -1,13 +1,15 @@
 """A study's results folder for people, and what the terminal shows of it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from simstudy.core.errors import counted, listing
-from simstudy.files.output import csv_text, write_bytes, write_text
+from simstudy.files.output import csv_text, write_text
 from simstudy.models import find_model
-from simstudy.reporting.figures.painter import Order, begin_painting
-from simstudy.reporting.formats.blocks import Block, Figure, Page
+from simstudy.reporting.figures.orders import FORMS, Order
+from simstudy.reporting.figures.painter import begin_painting, write_figures
+from simstudy.reporting.formats.blocks import Block, Figure, Page, Table
 from simstudy.reporting.formats.html import to_html
 from simstudy.reporting.formats.latex import to_latex
 from simstudy.reporting.formats.markdown import to_markdown
@@ -31,10 +33,12 @@ PAGE_ROWS = 5000
 MAIN_GROUPS = 4  # of the first parameter, that are shown however long the rest is
 
 
-def write_report(results: Results) -> None:
+def write_report(results: Results) -> tuple[Page, list[Order]]:
+    """Returns what a notebook shows of it, and what the figures are drawn from."""
     folder, manifest = results.folder, results.manifest
     cases = shown_cases(results)
-    painted = begin_painting(list(_figure_orders(results, cases)))
+    orders = list(_figure_orders(results, cases))
+    painted = begin_painting(orders)
     for name in ("summary", "comparison", "trials", "statistics", "diagnostics"):
         write_text(folder / f"{name}.csv", csv_text(getattr(results, name)))
     if results.audit is not None:
@@ -48,7 +52,12 @@ def write_report(results: Results) -> None:
     )
     short = Page(title, [*lead, *plain, *tables, diagnostics])
     write_text(folder / "table.md", to_markdown(short))
-    write_text(folder / "table.tex", to_latex(short))
+    write_text(
+        folder / "table.tex",
+        to_latex(
+            Page(title, [own for own in short.blocks if isinstance(own, Table)]), manifest.study
+        ),
+    )
     details = [
         measures_table(results, parameter, own, detailed=True)
         for parameter, own in cases.items()
@@ -61,6 +70,9 @@ def write_report(results: Results) -> None:
     write_text(
         folder / "report.html", to_html(Page(title, [*blocks, *details, f"Made with {made_with}."]))
     )
+    folded = [replace(table, folded=True) for table in scenario_tables(manifest)]
+    where = f"Every measure is in {folder / 'summary.csv'}, and this page in report.html beside it."
+    return Page(title, [*lead, *folded, *tables, *drawn, diagnostics, where]), orders
 
 
 def on_screen(results: Results) -> list[Block]:
@@ -172,7 +184,8 @@ def _figure_orders(results: Results, cases: dict[str, Cases]) -> Iterator[Order]
 
 def _write_figures(folder: Path, drawn: list[Figure]) -> None:
     """A figure that the study has outgrown is removed."""
-    for figure in drawn:
-        write_bytes(folder / f"{figure.name}.svg", figure.content)
+    write_figures(folder, drawn)
     for name in set(FIGURES) - {figure.name for figure in drawn}:
-        (folder / f"{name}.svg").unlink(missing_ok=True)
+        if (folder / f"{name}.svg").exists():
+            for form in FORMS:
+                (folder / f"{name}.{form}").unlink(missing_ok=True)

@@ -15,9 +15,11 @@ from simstudy.core.estimates import NORMAL_QUANTILE, OK, Parameter
 from simstudy.core.fits import Fits, Refits
 from simstudy.core.texts import Texts
 from simstudy.models.removal.data import ROUNDING, RemovalBlock
+from simstudy.models.removal.estimators.catchability import from_chance
 from simstudy.models.removal.estimators.profile import profiled
 from simstudy.models.removal.estimators.world import world
 from simstudy.models.removal.intervals import t_interval
+from simstudy.models.removal.links import LOGISTIC
 from simstudy.numerics.arrays import Codes, Flags, Floats
 from simstudy.numerics.compile import kernel
 
@@ -70,7 +72,8 @@ class Recipe:
         if self.link is None:
             return plain
         profile, own = partial(profiled, self.link), partial(world, self.link)
-        return replace(plain, profile=profile, profiled=self.profiled, world=own)
+        extras = None if self.link == LOGISTIC else partial(from_chance, self.link)
+        return replace(plain, profile=profile, profiled=self.profiled, world=own, extras=extras)
 
     def fit_block(self, block: RemovalBlock) -> Fits:
         parameters, missing = tuple(map(Parameter, self.parameters)), np.isnan(block.catch)

@@ -1,11 +1,15 @@
 """Leslie's, DeLury's and Ricker's regressions, in the forms that Chao and Chang use."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from simstudy.core.contracts import Estimator
+from simstudy.core.fits import Fits
 from simstudy.core.texts import Texts
 from simstudy.models.removal.data import ROUNDING, RemovalBlock
+from simstudy.models.removal.estimators.catchability import as_fits
 from simstudy.models.removal.estimators.recipe import (
     NO_DECLINE,
     ZERO_CATCH,
@@ -101,18 +105,37 @@ def _too_low(block: RemovalBlock) -> Texts:
     return Texts.where(fall > 2 * SLIGHT_BIAS, TOO_LOW)
 
 
-def _recipe(form: int) -> Recipe:
-    return Recipe(
+def catchability(form: int, block: RemovalBlock, fits: Fits) -> Fits:
+    """The line's fall, with Student's interval. Ricker's q is 1 - exp of minus that."""
+    from scipy.special import stdtrit
+
+    slope, _, squares, residuals = _describe(form, block.filled().animals, block.effort)
+    degrees = block.passes - 2
+    with np.errstate(all="ignore"):
+        se = np.sqrt(residuals / degrees / squares) if degrees > 0 else np.full(len(block), np.nan)
+        se[se <= -ROUNDING * slope] = np.nan  # points on a line do not make q certain
+        fall = np.maximum(-slope + np.outer([0, -1, 1], stdtrit(max(degrees, 1), 0.975) * se), 0)
+        fall[0] = -slope
+        if form == ON_UNITS_OF_EFFORT:
+            se, fall = se * np.exp(slope), -np.expm1(-fall)
+    return as_fits(np.array([fall[0], se, fall[1], fall[2]]), fits)
+
+
+def _estimator(form: int, name: str, description: str) -> Estimator[RemovalBlock]:
+    recipe = Recipe(
         partial(sizes, form),
         errors=partial(errors, form),
         errors_need_counts=False,
         doubt=_too_low if form == ON_EFFORT else None,
         degrees=lambda block: block.passes - 2,
     )
+    return replace(recipe.estimator(name, description), extras=partial(catchability, form))
 
 
-LESLIE = _recipe(ON_CATCH).estimator("leslie", "Regression of catch rate on earlier catch")
-DELURY = _recipe(ON_EFFORT).estimator("delury", "Regression of log catch rate on earlier effort")
-RICKER = _recipe(ON_UNITS_OF_EFFORT).estimator(
-    "ricker", "DeLury's regression in whole units of effort, so it depends on that unit"
+LESLIE = _estimator(ON_CATCH, "leslie", "Regression of catch rate on earlier catch")
+DELURY = _estimator(ON_EFFORT, "delury", "Regression of log catch rate on earlier effort")
+RICKER = _estimator(
+    ON_UNITS_OF_EFFORT,
+    "ricker",
+    "DeLury's regression in whole units of effort, so it depends on that unit",
 )

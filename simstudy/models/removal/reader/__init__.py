@@ -19,7 +19,7 @@ from simstudy.files.leftovers import MEASUREMENTS
 from simstudy.files.sources import Opener, is_file
 from simstudy.files.table import Table
 from simstudy.models.removal.data import Removals
-from simstudy.models.removal.reader import by_pass, by_site, mark
+from simstudy.models.removal.reader import areas, by_pass, by_site, mark
 from simstudy.models.removal.reader.series import Sites
 from simstudy.models.removal.reader.vocabulary import VOCABULARY
 
@@ -33,6 +33,8 @@ def read(source: Source) -> Reading[Removals]:
     opener = Opener(ledger := Ledger(source.options))
     content = source.content if is_file(source) else _from_arrays(source.content)
     opened = opener.open_alone(replace(source, content=content), VOCABULARY)
+    if area := ledger.option("area"):
+        areas.claim_column(opened, area)
     sites, layout = _by_layout(opened)
     named_sites = [Group(name) for name in sites]
     sites = {

@@ -1,11 +1,12 @@
 """From rows that each know their series and pass, to each series' catches and efforts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simstudy.files.table import Table
 from simstudy.models.removal.data import Removals
+from simstudy.models.removal.reader.areas import areas
 from simstudy.models.removal.reader.series import CAUGHT_NOTHING, Sites, series
 from simstudy.models.removal.reader.surveys import Surveys, rows_by_series
 from simstudy.numerics.arrays import Flags, Floats, Integers
@@ -33,10 +34,12 @@ def assemble(entries: Entries) -> Sites:
     made, spent = _passes_made(entries)
     sites: Sites = {}
     found = entries.surveys
-    for name, rows in zip(found.names, rows_by_series(found.series), strict=True):
+    described = zip(found.names, found.identities, areas(entries.table, found.series), strict=True)
+    for (name, identity, area), rows in zip(described, rows_by_series(found.series), strict=True):
         visit, counted = found.visit[rows[0]], rows[entries.counting[rows]]
         if len(counted):
-            sites[name] = _series(entries, name, counted, made[visit], spent[visit])
+            site = _series(entries, name, counted, made[visit], spent[visit])
+            sites[name] = replace(site, identity=identity, area=area)
     return sites
 
 

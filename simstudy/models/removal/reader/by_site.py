@@ -1,13 +1,16 @@
 """A site a row, with a column for each pass."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from simstudy.core.errors import InputError, listing, quoted
 from simstudy.files import leftovers, where
 from simstudy.files.headers import words
+from simstudy.files.spelling import tidy
 from simstudy.files.table import Table
+from simstudy.models.removal.reader.areas import areas
 from simstudy.models.removal.reader.series import (
     CAUGHT_NOTHING,
     Sites,
@@ -58,16 +61,29 @@ def read(table: Table) -> Sites:
     table.risks += [_another_pass, recaptures]
     if not efforts:
         catches = _with_zeros(table, naming, names, catches)
-    return {
-        name: series(
-            table,
-            name,
-            catches[row],
-            spent[row] if efforts else None,
-            [(row, at) for at in efforts],
-        )
-        for row, name in enumerate(names)
-    }
+    sites: Sites = {}
+    described = zip(
+        names, _identities(table, naming), areas(table, np.arange(len(table))), strict=True
+    )
+    for row, (name, identity, area) in enumerate(described):
+        cells = [(row, at) for at in efforts]
+        site = series(table, name, catches[row], spent[row] if efforts else None, cells)
+        sites[name] = replace(site, identity=identity, area=area)
+    return sites
+
+
+def _identities(table: Table, naming: list[int]) -> list[tuple[tuple[str, str], ...]]:
+    """From every column that names a row, even if it takes fewer to tell the rows apart."""
+    cells = {}
+    for column in sorted({*naming, *table.columns.get("class", [])}):
+        if table.uses.get(column) == "site":
+            cells[column] = table.names(column, fill_down=len(naming) > 1).spelled().tolist()
+        elif column not in table.uses and any(own := list(map(tidy, table.cells(column)))):
+            cells[column] = own
+            table.use("site", column)
+    titles = [table.header[column] or "site" for column in cells]
+    rows = (tuple(own[row] for own in cells.values()) for row in range(len(table)))
+    return [tuple(zip(titles, row, strict=True)) for row in rows]
 
 
 def _in_order(table: Table, role: str) -> list[int]:

@@ -32,6 +32,8 @@ class Surveys(NamedTuple):
     series: Integers
     visit: Integers
     """Each row's series, and its place and time, whose passes all kinds of animal share."""
+    identities: list[tuple[tuple[str, str], ...]]
+    """Of each series: the columns that name it, with its cells."""
 
 
 def surveys(table: Table, passes: Integers | None, by_fish: bool) -> Surveys:
@@ -63,7 +65,11 @@ def surveys(table: Table, passes: Integers | None, by_fish: bool) -> Surveys:
             f"{title} ({table.place(row)})"
             for title, row in zip(titles, examples.tolist(), strict=True)
         ]
-    return Surveys(titles, series, _kind(table, of_place | times))
+    identities = [
+        tuple((table.header[at], every[at].words[every[at].codes[row]]) for at in sorted(every))
+        for row in examples.tolist()
+    ]
+    return Surveys(titles, series, _kind(table, of_place | times), identities)
 
 
 def rows_by_series(series: Integers) -> list[Integers]:

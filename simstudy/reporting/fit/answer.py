@@ -1,0 +1,119 @@
+"""The sentence that a fit's report opens with, and what should be read with it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from simstudy.core.errors import counted
+from simstudy.core.estimates import OK
+from simstudy.fitting.headline import Summary, summaries
+from simstudy.fitting.result import Fit
+from simstudy.likelihood.estimates import BOUNDARY
+from simstudy.reporting.fit.shown import composites, leading_estimator, shown_estimators, shown_rows
+from simstudy.reporting.formats.blocks import digits_for, number, p_value
+from simstudy.reporting.glossary import capitalised, parameter_words, series
+
+SURVIVAL = ("S", "Phi")
+POOR_FIT = 0.05
+
+
+def answer(fit: Fit) -> list[str]:
+    """Of marked animals."""
+    if (estimator := leading_estimator(fit)) is None:
+        return fit._outcome.lead or ["No estimate could be made."]
+    rows = shown_rows(fit, [estimator]).dropna(subset="estimate")
+    if rows.empty:
+        return [f"No rate of {estimator} can be determined from these data."]
+    names = list(rows["parameter"].unique())
+    rate = next((name for name in names if name in SURVIVAL), names[0])
+    said = [f"{_sentence(fit, estimator, rate)}, by {_source(fit, estimator)}."]
+    if "h" in names and rate != "h":
+        said.append(f"{_sentence(fit, estimator, 'h')}.")
+    return [" ".join(said), *_doubts(fit, estimator, rows[rows["parameter"] == rate])]
+
+
+def with_interval(value: float, lower: float, upper: float, digits: int, first: bool = True) -> str:
+    def shown(own: float) -> str:
+        return f"{own:,.{digits}f}" if abs(own) < 1e9 else number(own)
+
+    if math.isnan(lower) or math.isnan(upper):
+        return f"{shown(value)} (no interval)"
+    end = "upward, with no limit" if math.isinf(upper) else f"to {shown(upper)}"
+    return f"{shown(value)} ({'95% interval ' if first else ''}{shown(lower)} {end})"
+
+
+def p_words(p: float) -> str:
+    shown = p_value(p)
+    return f"p {shown}" if "<" in shown else f"p = {shown}"
+
+
+def _sentence(fit: Fit, estimator: str, rate: str) -> str:
+    """Without its full stop."""
+    words, values = parameter_words(rate), shown_rows(fit, [estimator]).query("parameter == @rate")
+    least, most = values["estimate"].min(), values["estimate"].max()
+    digits = digits_for(most) - 1
+    if not (found := summaries(fit, estimator, rate)):
+        span = f"{number(least, digits)} to {number(most, digits)}"
+        return f"The {values['estimate'].count():,} estimates of {words} range from {span}"
+    spans = {own.years for own in found}
+    shared = len(spans) == 1
+    parts = [
+        with_interval(own.estimate, own.lower, own.upper, digits, first=not at)
+        + (f" for {own.title}" if own.title else "")
+        + (f" as a mean {_years(fit, own)}" if own.years and not shared else "")
+        for at, own in enumerate(found)
+    ]
+    subject = f"Mean {words} {_years(fit, found[0])}" if shared and found[0].years else words
+    return f"{capitalised(subject) if words != rate else subject} is estimated at {series(parts)}"
+
+
+def _years(fit: Fit, summary: Summary) -> str:
+    assert summary.years
+    labels = fit.estimates[fit.estimates["parameter"].isin([*SURVIVAL, "h"])].dropna(subset="index")
+    by_index = dict(zip(labels["index"], labels["label"], strict=True))
+    first, last = (str(by_index.get(index, index)) for index in summary.years)
+    noun = fit._model.occasion if first.isdecimal() and int(first) < 1000 else ""
+    if first == last:
+        return f"in {noun} {first}".replace("  ", " ")
+    return f"over {noun and noun + 's '}{first} to {last}"
+
+
+def _source(fit: Fit, estimator: str) -> str:
+    if not fit._request.estimators and (made := composites(fit).get(estimator)):
+        return f"the average of the {len(made.parts)} best models"
+    ranked = list(fit.models["estimator"])
+    if len(ranked) > 1 and estimator == ranked[0]:
+        return f"{estimator}, the best of {len(ranked)} models"
+    others = len(shown_estimators(fit)) - 1
+    return f"{estimator}, the first of {others + 1} estimators" if others else estimator
+
+
+def _doubts(fit: Fit, estimator: str, rows: Any) -> Iterator[str]:
+    said = []
+    if edges := int((rows["status"] == BOUNDARY).sum()):
+        said.append(
+            f"{counted(edges, 'estimate of it is', 'estimates of it are')} on the boundary."
+        )
+    if flagged := int((~rows["status"].isin([OK, BOUNDARY])).sum()):
+        said.append(
+            f"{counted(flagged, 'estimate of it is', 'estimates of it are')} flagged: see Status."
+        )
+    if fit._request.c_hat is None:
+        said += _poor_fit(fit, [estimator, *_parts(fit, estimator)])
+    if said:
+        yield " ".join(said)
+
+
+def _parts(fit: Fit, estimator: str) -> list[str]:
+    made = composites(fit).get(estimator)
+    return [part.name for part in made.parts] if made else []
+
+
+def _poor_fit(fit: Fit, names: Sequence[str]) -> Iterator[str]:
+    """Of the best of these models."""
+    for name in [own for own in fit.models["estimator"] if own in names][:1]:
+        if (test := fit._tests.get(f"fit of {name}")) and test.p < POOR_FIT:
+            yield (
+                f"{name} does not fit these data well ({p_words(test.p)}), so the intervals "
+                "may be too narrow. Try a fuller model, or --c-hat bootstrap."
+            )

@@ -1,0 +1,66 @@
+"""A fit as JSON, and as a file of the kind that its name ends in."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from simstudy.files.output import csv_text, json_text
+from simstudy.fitting.result import Fit
+from simstudy.reporting.fit import report
+from simstudy.reporting.fit.checks import verdicts
+from simstudy.reporting.fit.origin import Origin, origin_section
+from simstudy.reporting.fit.records import records
+from simstudy.reporting.fit.shown import shown_estimators, shown_rows
+from simstudy.reporting.formats.latex import to_latex
+from simstudy.reporting.formats.markdown import to_markdown
+from simstudy.reporting.formats.workbook import Sheet, to_workbook
+
+SUFFIXES = (".xlsx", ".csv", ".md", ".tex")
+
+
+def to_json(fit: Fit, correlations: bool = False) -> str:
+    names = ["estimates", "models", "tests", "checks", "coefficients"]
+    if fit._sites:
+        names.append("sites")
+    if correlations:
+        names.append("correlations")
+    return json_text({name: records(getattr(fit, name)) for name in names})
+
+
+def exported(fit: Fit, origin: Origin, stem: str, suffix: str, correlations: bool) -> str | bytes:
+    if suffix == ".csv":
+        return csv_text(fit.estimates)
+    if suffix == ".xlsx":
+        return to_workbook(report.title(origin), list(_sheets(fit, origin, correlations)))
+    document = report.document(fit, origin, correlations)
+    return to_markdown(document) if suffix == ".md" else to_latex(document, stem)
+
+
+def _sheets(fit: Fit, origin: Origin, correlations: bool) -> Iterator[Sheet]:
+    shown, every = shown_estimators(fit), list(fit.estimates["estimator"].unique())
+    made = origin_section(origin)
+    checked = verdicts(fit, fit.checks["estimator"].unique())
+    said = [
+        *report.opening(fit),
+        fit._reading.summary,
+        *fit.remarks,
+        *checked,
+        "",
+        *made.paragraphs,
+    ]
+    yield "Summary", pd.DataFrame({report.title(origin): [*said, *made.listing.splitlines()]})
+    if fit._sites:
+        yield "Sites", fit.sites
+    estimates = shown_rows(fit, every)
+    leading = estimates["estimator"].isin(shown)
+    yield "Estimates", pd.concat([estimates[leading], estimates[~leading]])
+    optional = {"Coefficients": fit.coefficients, "Checks": fit.checks}
+    for name, table in {"Models": fit.models, "Tests": fit.tests, **optional}.items():
+        if len(table) or name not in optional:
+            yield name, table
+    if correlations:
+        yield "Correlations", fit.correlations
+    yield "Data", fit._model.files.table_of(fit._reading.datasets)
+    terms = report.terms(fit, [name for name in every if name not in shown])
+    yield "Terms", pd.DataFrame([row.cells for row in terms.rows], columns=["name", "meaning"])
+    yield "Notes", pd.DataFrame({"note": fit.notes})
