@@ -34,6 +34,7 @@ from simstudy.study.runner import run_study
 from simstudy.study.store import Store
 
 RESULTS = Path("results")
+PICTURED = "lee2004/table3"  # in the README
 NEVER_RESAMPLED = (
     "The bootstrap has no effect on {}: resampling would spoil its intervals, so it keeps its own."
 )
@@ -140,7 +141,7 @@ def reproduce(
 ) -> pd.DataFrame:
     """Run every shipped study into `out` (default results), and count the verdicts of each.
 
-    The scoreboard and a copy of each study's table go to <out>/published.
+    The scoreboard, a copy of each study's table and the README's figure go to <out>/published.
     """
     root = RESULTS if out is None else Path(out)
     pages = [f"{name.replace('/', '-')}.md" for name in shipped.studies()]
@@ -154,6 +155,9 @@ def reproduce(
         results = run(name, root / name, jobs=jobs, progress=progress)
         table = (results.folder / "table.md").read_text("utf-8")
         write_text(root / "published" / page, table)
+        if name == PICTURED:
+            figure = (results.folder / "figures" / "audit.svg").read_text("utf-8")
+            write_text((root / "published" / page).with_suffix(".svg"), figure)
         if results.audit is not None:
             audits[name] = results.audit
     scores = scoreboard.scores(audits)

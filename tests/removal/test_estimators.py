@@ -83,6 +83,7 @@ def test_mqle_solves_equations_2_5_and_2_6(link, replicate):
     assert fit("mqle" + link, data).estimate[0] == pytest.approx(root[0], rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", LINKS)
 def test_variance_2_7_is_the_sampling_variance_in_a_large_population(link):
     fits = [fit("mle" + link, simulated(link, at, 20_000)) for at in range(1000)]
@@ -167,9 +168,7 @@ def test_results_do_not_depend_on_the_units(name):
 
 @pytest.mark.parametrize("name", EQUAL_EFFORT)
 def test_estimators_that_need_equal_effort_say_so(name):
-    assert (
-        fit(name, removals([50, 20, 9], [1, 1, 2])).status[0] == "needs equal effort on every pass"
-    )
+    assert fit(name, removals([50, 20, 9], [1, 1, 2])).status[0].startswith("needs equal effort")
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -24,7 +24,7 @@ NAMES = [
     "007",
     "@a ``` --",
 ]
-SITES = pd.DataFrame({"site": NAMES, "pass1": 40, "pass2": [20, 19, 18, 17, 16, 45], "pass3": 9})
+SITES = pd.DataFrame({"site": NAMES, "pass1": 40, "pass2": [20, 19, 18, 17, 9, 45], "pass3": 9})
 
 
 def sheets(path):

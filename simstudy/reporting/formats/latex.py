@@ -43,7 +43,7 @@ def to_latex(page: Page, name: str) -> str:
         elif isinstance(block, Section):
             parts += _section(block)
         elif isinstance(block, str):
-            parts.append(_paragraph(block))
+            parts.append(_paragraph(block) + r"\smallskip")
     return "\n\n".join(parts) + "\n"
 
 
@@ -135,5 +135,5 @@ def _cell(table: Table, laid: Layout, row: Row, column: int) -> str:
     if column in row.marks:
         text += rf"\rlap{{\textsuperscript{{{escape(row.marks[column])}}}}}"
     if row.muted and text:
-        text = rf"\textit{{{text}}}"
+        text = rf"\textsl{{{text}}}"
     return rf"\parbox[t]{{{width:.0f}pt}}{{\raggedright {text}\strut}}" if boxed else text

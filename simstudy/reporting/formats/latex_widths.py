@@ -7,18 +7,19 @@ from simstudy.reporting.formats.blocks import Table
 from simstudy.reporting.formats.panels import leading_columns
 
 PAGE = 343.0  # points; the default article's text has 345
-GAPS = (5, 4, 3)  # on each side of a cell
+GAPS = (5, 4, 3, 2)  # on each side of a cell
 NARROWEST_TEXT, MOST_LEADING = 80.0, 190.0
 LONGEST_HEADING = 60.0  # of a word in one, past which it is cut
-# Each is at least the upright and the italic letter's width.
+# Each is at least the letter's width, upright or slanted.
 WIDTHS = (
-    dict.fromkeys(" .,:;'!|ijl[]", 3.0)
-    | dict.fromkeys("()frstI", 3.7)
-    | dict.fromkeys('0123456789acegoz/*$?"\\{}_^~', 4.5)
-    | dict.fromkeys("bdhknpquvxyJS", 5.0)
+    dict.fromkeys(".,:;'!|il[]", 2.4)
+    | dict.fromkeys(" j-", 2.9)
+    | dict.fromkeys("()frstI", 3.4)
+    | dict.fromkeys('0123456789acegoz/*$?"\\{}_^~', 4.3)
+    | dict.fromkeys("bdhknpquvxyJS", 4.8)
     | dict.fromkeys("ABCDEFGHKLNOPQRTUVXYZw+=<>&@", 6.8)
     | dict.fromkeys("m%#", 7.3)
-    | {"-": 3.2, "M": 7.9}
+    | {"M": 7.9}
 )
 WIDEST, MINUS = 8.8, 6.7
 
