@@ -13,9 +13,10 @@ LOWEST := .venv-lowest
 UV := $(BIN)/python -m uv
 READY := $(VENV)/.ready
 DEV_READY := $(VENV)/.dev-ready
+PYTEST := pytest --quiet --numprocesses auto --maxprocesses 4
 RUN := $(BIN)/simstudy run
 
-.PHONY: help test test-lowest wheels uv lint format bench reproduce clean
+.PHONY: help test test-slow test-pages test-lowest wheels uv lint format bench reproduce clean
 .PHONY: table2 table3 table4 table5 table6 table5-a05 table6-a05 table8 table9 table10
 .PHONY: chao chao-table3 chao-table5-effort-a chao-table5-effort-b
 .PHONY: chu-table2b chu-table3 section8-4 section8-6 chu-lin-coverage combining design frailty calibration
@@ -110,15 +111,24 @@ design: $(READY) ## The three worked designs in experiments/designs.
 design-precision: $(READY) ## Experiment: how far a design's answer is from the truth, over 20 seeds.
 	@$(BIN)/python experiments/designs/precision.py
 
-test: $(DEV_READY) ## Run the tests.
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 $(ARGS)
+test: $(DEV_READY) ## Run the tests, in about two minutes once the code is compiled.
+	$(BIN)/$(PYTEST) $(ARGS)
+
+test-slow: $(DEV_READY) ## Run the long simulations, and the tests of crashes and clusters.
+	$(BIN)/$(PYTEST) -m slow $(ARGS)
+
+test-pages: $(DEV_READY) ## Test the pages in Chromium and the LaTeX in pdflatex; what is missing is skipped.
+	@$(BIN)/python -m pip install --quiet --editable '.[browser]'
+	@{ command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null \
+		|| $(BIN)/playwright install chromium || true
+	$(BIN)/$(PYTEST) -m pages -rs $(ARGS)
 
 test-lowest: uv ## Run the tests with the lowest version of each library that pyproject.toml allows.
 	$(UV) venv --quiet --clear --python $(BIN)/python$(EXE) $(LOWEST)
 	$(UV) pip compile --quiet pyproject.toml --extra cluster --resolution lowest-direct \
 		--python $(LOWEST) --output-file $(LOWEST)/lowest.txt
 	$(UV) pip install --quiet --python $(LOWEST) --constraints $(LOWEST)/lowest.txt --editable '.[dev]'
-	$(LOWEST)/$(SCRIPTS)/pytest --quiet --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(LOWEST)/$(SCRIPTS)/$(PYTEST) $(ARGS)
 
 wheels: uv ## Check that every library has a wheel for Windows, both kinds of Mac, and Linux.
 	@$(BIN)/python .ci/wheels.py

@@ -172,6 +172,7 @@ def test_a_study_compares_estimators_on_each_true_age(tmp_path):
     assert wrong.value > 0.05
 
 
+@pytest.mark.slow
 def test_a_design_takes_subadults(tmp_path):
     config = {"model": "recovery", "scenario": THREE, "replicates": 100, "vary": "none"}
     found = simstudy.design(config | {"target": {"cv": 0.1, "group": "adult"}}, tmp_path)

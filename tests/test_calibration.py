@@ -20,6 +20,7 @@ def part(study, trial, **changes):
     return config | {"trials": {trial: config["trials"][trial]}, "no_bootstrap": []} | changes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "trial", "estimators", "replicates"),
     [
@@ -44,6 +45,7 @@ def test_an_interval_that_misses_is_warned_of(tmp_path):
     assert (survival["verdict"], survival["warned"]) == ("warns", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "trial", "tests", "replicates"),
     [
@@ -59,6 +61,7 @@ def test_tests_hold_their_size(study, trial, tests, replicates, tmp_path):
     assert (found["value"] * replicates <= stats.binom.isf(LEVEL, replicates, 0.05)).all()
 
 
+@pytest.mark.slow
 def test_the_fit_test_has_power_in_a_small_study(tmp_path):
     config = part("recapture", "40 a year", tests=["fit of Phi(.)p(.)"])
     found = scores["rejections"](scores["departed"](config), tmp_path, 50)

@@ -36,6 +36,7 @@ def test_a_starter_config_runs_into_the_default_folder(model, tmp_path, no_figur
     assert ",".join(rows[0]) == "trial,estimator,parameter,index,measure,value,mcse,used,failed"
 
 
+@pytest.mark.slow
 def test_the_commands_second_process_draws_the_same_figures_in_every_form(tmp_path):
     arguments = ["run", "lee2004/table3", "--replicates", 5, "--bootstrap", 10, "--out"]
     assert cli_apart(*arguments, tmp_path / "apart").returncode == 0

@@ -281,6 +281,7 @@ def test_formulas_refuse_what_they_leave_out(tmp_path):
         run(config, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_design_allows_for_them(tmp_path):
     scenario = {"years": 4, "survival": 0.6, "recovery": 0.1, "band_loss": [0, 0.01]}
     scenario |= {"covariates": {"winter": WINTER}, "slopes": {"survival": {"winter": -0.2}}}

@@ -1,9 +1,9 @@
 """Each page's examples run, in order, in an empty folder. Blocks marked py or console do not."""
 
 import re
-import runpy
 import shlex
-from contextlib import chdir
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -56,8 +56,7 @@ def test_examples_run(page, tmp_path, no_figures):
                 config.get("until", {})["at_most"] = 40
                 assert len(simstudy.run(small_study(**config), out, progress=False).summary)
         else:
-            with chdir(tmp_path):
-                runpy.run_path(saved(tmp_path, text, "example.py"), run_name="__main__")
+            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -98,6 +98,7 @@ def test_live_dead_data_is_not_taken_for_recaptures():
         read("recapture", outside("joint/ld1.inp"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "name"),
     [

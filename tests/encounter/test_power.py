@@ -6,7 +6,7 @@ from scipy import stats
 
 from helpers import LEVEL, ROOT, run
 
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_figures")]
 DETECTION = yaml.safe_load((ROOT / "experiments/departures/detection.yaml").read_text())
 
 

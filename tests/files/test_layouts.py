@@ -11,6 +11,7 @@ import simstudy
 from simstudy import InputError
 
 SEEDS = range(25)
+
 FIRST, YEARS = 2001, 5
 STRAYS = {
     "remarks": lambda rng, n: rng.choice(["", "windy", "found dead by the road?", "ok"], n),
@@ -35,9 +36,9 @@ def save(frame, path, rng, strays):
     return path
 
 
-def outcomes(model, make, describe, tmp_path, strays):
+def outcomes(model, make, describe, tmp_path, strays, seeds=SEEDS):
     """For each seed, the truth and what was read, or None for a refusal."""
-    for seed in SEEDS:
+    for seed in seeds:
         rng = np.random.default_rng(seed)
         truth, frames, options = make(rng)
         paths = [
@@ -263,9 +264,16 @@ def check(found):
     assert any(read is not None for _, read in found)
 
 
-@pytest.mark.parametrize("strays", [STRAYS, STRAYS | DOUBTFUL], ids=["harmless", "doubtful"])
+@pytest.mark.parametrize(
+    ("strays", "seeds"),
+    [
+        pytest.param(STRAYS, SEEDS[:3], id="a few"),
+        pytest.param(STRAYS, SEEDS, id="harmless", marks=pytest.mark.slow),
+        pytest.param(STRAYS | DOUBTFUL, SEEDS, id="doubtful", marks=pytest.mark.slow),
+    ],
+)
 @pytest.mark.parametrize(("model", "layout", "options"), MARKED)
-def test_marked_animals(model, layout, options, strays, tmp_path):
+def test_marked_animals(model, layout, options, strays, seeds, tmp_path):
     def make(rng):
         birds = animals(rng)
         frames = layout(birds)
@@ -273,7 +281,7 @@ def test_marked_animals(model, layout, options, strays, tmp_path):
         return truth, frames if isinstance(frames, list) else [frames], options
 
     describe = recovered_fates if model == "recovery" else encountered_fates
-    check(outcomes(model, make, describe, tmp_path, strays))
+    check(outcomes(model, make, describe, tmp_path, strays, seeds))
 
 
 def catches(rng):
@@ -340,6 +348,7 @@ JUNK = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "layout", "options"), MARKED)
 def test_a_mangled_file_only_ever_raises_our_own_error(model, layout, options):
     read = 0

@@ -321,6 +321,7 @@ def test_years_that_vary_by_more_than_the_slope_are_warned_of():
     assert any("T changes slowly" in note for note in fit("S(T)f(t)", falling).notes)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 def test_a_design_for_a_slope_takes_no_slope_as_no_change(tmp_path):
     scenario = {key: own for key, own in SLOPED.items() if key != "banded"}

@@ -166,6 +166,7 @@ def test_a_study_scores_them_and_keeps_its_data_sets(tmp_path, model, estimator,
     assert simulated(HUNTED | more, model).equals(simulated(WORLD | more, model))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 def test_a_design_for_h_counts_the_reporting_rates_error(tmp_path):
     """A CV of 0.075 on the rate leaves 0.066 for f, whose CV in m3 falls as the root of the birds."""

@@ -158,6 +158,7 @@ def test_tests_have_their_null_means_and_find_only_nested_pairs():
     assert_mean(statistics, 0)
 
 
+@pytest.mark.slow
 def test_c_hat_is_the_number_of_birds_that_share_a_fate():
     estimates = []
     for replicate in range(60):

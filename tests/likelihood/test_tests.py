@@ -64,6 +64,7 @@ def test_stopping_early_makes_the_same_decision():
     np.testing.assert_array_equal(rough <= 0.05, fine <= 0.05)
 
 
+@pytest.mark.slow
 def test_a_model_too_large_for_many_simulations_keeps_its_size(monkeypatch):
     monkeypatch.setattr(p_values, "AFFORDABLE_WORK", 0)
     block = drawn(

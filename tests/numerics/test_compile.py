@@ -41,6 +41,7 @@ def copy_package(folder):
     return package
 
 
+@pytest.mark.slow
 def test_cache_is_used_until_a_helper_in_another_file_changes(tmp_path):
     package, cache = copy_package(tmp_path), {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     value, said = call(tmp_path, **cache)
@@ -78,6 +79,7 @@ def flipped(content):
     return content[:-2000] + bytes(byte ^ 0xFF for byte in content[-2000:-200]) + content[-200:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "damage"),
     [
@@ -128,6 +130,7 @@ doubled(np.ones(3, os.environ["TYPE"]))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", [{"TYPE": "i1"}, {"NUMBA_CPU_NAME": "generic"}])
 def test_two_first_runs_keep_their_code_apart(other, tmp_path):
     """Both read the index before either writes. One then writes the index last, and the other the code."""

@@ -84,6 +84,7 @@ def test_power_between_groups(design):
     assert abs(answer["size"] - 0.05) < Z * np.sqrt(0.05 * 0.95 / 1000)
 
 
+@pytest.mark.slow
 def test_bias_puts_a_floor_under_the_rmse(design):
     scenario = DUCKS | {"survival": {"groups": [0.1, 0.9]}}
     answer = design(scenario=scenario, target={"rmse": 0.06}, range={"banded": [5, 20_000]})
@@ -114,6 +115,7 @@ def test_a_plan_whose_fits_often_fail_does_not_meet_the_target(design):
     assert 0.93 ** strict["value"] < 0.02 + Z * np.sqrt(0.02 / 1000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -135,6 +137,7 @@ def test_simulation_and_formula_agree_when_animals_are_alike(design, changes):
     assert abs(np.log(answer["value"] / answer["analytic"])) < Z * 2 / np.sqrt(2 * 400)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "estimator", "rates"),
     [

@@ -41,6 +41,7 @@ def test_a_control_keeps_the_mean_and_shrinks_its_error():
     assert abs(mean - 1.01) < Z * error < Z * plain / 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_the_answer_is_within_2_percent_and_within_its_own_stated_error(design, seed):
     found = design(**DUCKS, cv=0.05, seed=seed)
@@ -50,6 +51,7 @@ def test_the_answer_is_within_2_percent_and_within_its_own_stated_error(design, 
     assert f"uncertain by {math.ceil(2 * error)} either way" in repr(found)
 
 
+@pytest.mark.slow
 def test_seven_years_are_cheapest_and_six_tie(design):
     config = {"scenario": RATES, "vary": ["banded", "years"], "range": {"years": [5, 8]}}
     found = design(config | {"target": {"cv": 0.05}, "cost": {"bird": 12, "year": 6000}})
@@ -68,6 +70,7 @@ def test_a_large_plan_gets_as_many_replicates(design):
     assert answer["replicates"] >= 5000
 
 
+@pytest.mark.slow
 def test_the_answer_does_not_depend_on_the_workers(tmp_path):
     one, two = (simstudy.design(None, tmp_path / str(n), jobs=n, **DUCKS, cv=0.08) for n in (1, 2))
     assert one.answer == two.answer
@@ -87,6 +90,7 @@ def test_a_number_banded_that_the_search_replaces_is_mentioned(design, caplog):
     assert "vary: none" in repr(found)
 
 
+@pytest.mark.slow
 def test_the_smallest_detectable_change_needs_the_birds_that_were_given(design):
     plan = RATES | {"years": 7, "from_year": 4}
     smallest = design(**plan, banded=1500).answer["detectable"]
@@ -98,6 +102,7 @@ def test_the_smallest_detectable_change_needs_the_birds_that_were_given(design):
     assert larger["detectable"] == pytest.approx(smallest, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("effect", "estimator", "truth"),
     [
@@ -152,6 +157,7 @@ def test_effort_goes_to_recapture_when_that_is_cheap(design):
     assert cases(dear)["Capture 20% lower"]["achieved"] != dear.answer["achieved"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rates", [{"capture": 0.5}, {"capture": 0.5, "recovery": 0.1, "estimator": "S(t)p(.)r(.)"}]
 )
@@ -160,6 +166,7 @@ def test_live_designs_have_a_formula_that_agrees(design, rates):
     assert abs(answer["value"] - answer["analytic"]) < Z * answer["value_mcse"]
 
 
+@pytest.mark.slow
 def test_a_harvest_rate_is_no_more_precise_than_its_reporting_rate(design):
     answer = design(**DUCKS, banded=2000, reporting="0.5,0.03").answer
     assert "mean harvest rate" in answer["methods"]
@@ -183,6 +190,7 @@ def test_only_more_years_mend_the_long_run_mean(design):
     assert "these years' own" in repr(these)
 
 
+@pytest.mark.slow
 def test_a_pilots_error_gives_a_chance_which_assurance_raises(design):
     pilot = simstudy.simulate({"model": "recovery", "scenario": DUCKS | {"banded": 150}})
     read, fit = simstudy.read("recovery", pilot), simstudy.fit("recovery", pilot, "m3")
@@ -228,6 +236,7 @@ def test_no_worse_case_needs_fewer_birds(design):
     assert all(own["value"] > found.answer["value"] for own in cases(found).values())
 
 
+@pytest.mark.slow
 def test_birds_that_differ_mislead_a_test_and_are_given_no_plan(design):
     found = design(**RATES, years=9, change=-0.1, from_year=5, power=0.8)
     differing = cases(found)["Birds differ"]
@@ -262,32 +271,10 @@ def test_each_class_is_counted_and_the_worst_served_is_named(design):
 
 
 def test_the_report_opens_with_the_answer_and_then_the_methods(tmp_path):
-    flags = [
-        "--years",
-        6,
-        "--survival",
-        0.6,
-        "--recovery",
-        0.07,
-        "--change",
-        -0.15,
-        "--from-year",
-        4,
-    ]
-    flags += [
-        "--power",
-        0.8,
-        "--bird-cost",
-        12,
-        "--year-cost",
-        6000,
-        "--seed",
-        7,
-        "--replicates",
-        800,
-    ]
+    flags = "--years 6 --survival 0.6 --recovery 0.07 --change -0.15 --from-year 4 --power 0.8"
+    flags = f"{flags} --bird-cost 12 --year-cost 6000 --seed 7 --replicates 800".split()
     answer = json.loads(cli("design", *flags, "--format", "json", "--out", tmp_path).stdout)
-    _, first, methods, *_ = (tmp_path / "report.md").read_text("utf-8").split("\n\n")
+    _, first, _, methods, *_ = (tmp_path / "report.md").read_text("utf-8").split("\n\n")
     assert first.startswith(f"You need {answer['value']:,} birds a year for 6 years")
     wanted = ["survival of 0.6", "12 a bird", "6,000 a year", "Brownie et al. 1985", "one-sided"]
     for words in (*wanted, "800 simulated", "seed 7", __version__):

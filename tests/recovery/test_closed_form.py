@@ -86,6 +86,7 @@ def test_only_lee_huang_ou_ignores_extra_recovery_years_and_says_so():
     assert "left out the last 3 years" in found.notes[0]
 
 
+@pytest.mark.slow
 def test_brownie_is_unbiased_and_its_variance_is_right():
     fits = [fit("brownie", simulated(at, recovery_years=7)) for at in range(4000)]
     estimates, truth = np.array([f.estimate for f in fits]), np.array([0.6] * 4 + [0.1] * 5)

@@ -83,6 +83,7 @@ def test_the_cv_its_interval_and_its_test_match_a_plain_optimiser():
     assert 2 * (top - height(found.upper[-1])) == pytest.approx(3.84, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_test_holds_its_level_when_birds_are_alike():
     chances, generator = alive([0.6], [1], np.ones(5), 6) * 0.05, rng()
     cells = np.column_stack([chances, 1 - chances.sum(axis=1)])

@@ -41,6 +41,7 @@ def test_simulated_tables(table, tmp_path):
     assert (audit["verdict"] == "explained").sum() == (2 if table == 3 else 0)
 
 
+@pytest.mark.slow
 def test_table4_year5_follows_if_the_last_cohort_is_capped_too():
     trial, estimates = load_study("lee2004/table4").trials[0], []
     for replicate in range(3000):

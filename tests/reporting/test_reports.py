@@ -93,6 +93,7 @@ def test_a_wide_table_fits_100_columns_and_loses_nothing():
     assert all(text.count(number) == 2 for number in numbers)
 
 
+@pytest.mark.slow
 def test_a_large_grid_gets_an_overview_and_a_figure_by_its_factors(tmp_path):
     results = simstudy.run("lee2004/table2", tmp_path, replicates=3, bootstrap=0, progress=False)
     lines = to_terminal(on_screen(results)).splitlines()

@@ -42,6 +42,7 @@ def assert_resumes(folder, arguments):
     assert_same_results(folder / "out", folder / "whole")
 
 
+@pytest.mark.slow
 def test_ctrl_c(tmp_path):
     with stalled(tmp_path) as (process, arguments):
         os.killpg(process.pid, signal.SIGINT)
@@ -52,6 +53,7 @@ def test_ctrl_c(tmp_path):
     assert_resumes(tmp_path, arguments)
 
 
+@pytest.mark.slow
 def test_a_live_run_locks_its_folder_and_a_killed_one_does_not(tmp_path):
     with stalled(tmp_path) as (process, arguments):
         second = cli_apart(*arguments)
@@ -62,6 +64,7 @@ def test_a_live_run_locks_its_folder_and_a_killed_one_does_not(tmp_path):
     assert_resumes(tmp_path, arguments)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_not_a_result(tmp_path):
     with stalled(tmp_path) as (process, arguments):
         os.kill(int(next(tmp_path.glob("waiting-*")).name.split("-")[1]), signal.SIGKILL)
@@ -70,6 +73,7 @@ def test_a_killed_worker_is_not_a_result(tmp_path):
     assert_resumes(tmp_path, arguments)
 
 
+@pytest.mark.slow
 def test_a_disk_that_refuses_writes(tmp_path):
     study = saved(tmp_path, json.dumps(small_study(replicates=200)), "study.yaml")
     run(study, tmp_path / "whole")

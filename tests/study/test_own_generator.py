@@ -73,6 +73,7 @@ def test_it_draws_from_each_replicates_own_stream_and_is_scored_on_its_truths(tm
     assert results.trials["size"].tolist() == [160, 330]
 
 
+@pytest.mark.slow
 def test_it_resumes_and_runs_in_processes_with_the_same_numbers(tmp_path, monkeypatch):
     study, plugin = files(tmp_path)
     run(study, tmp_path / "whole", plugins=plugin, jobs=1)

@@ -48,6 +48,7 @@ def test_estimates_by_index_with_an_se_get_wald_intervals():
     assert (fourth.label, fourth.status) == ("1966", "not a finite number")
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_numbers_and_get_the_helpers(tmp_path, monkeypatch):
     saved(
         tmp_path, "def share(data):\n    return data.recovered.sum() / data.banded.sum()", "aid.py"
