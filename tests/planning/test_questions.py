@@ -9,7 +9,7 @@ import yaml
 from scipy import special, stats
 
 import simstudy
-from helpers import Z, cli, run, saved
+from helpers import Z, cli_apart, run, saved
 from simstudy.planning.control import controlled_mean
 from simstudy.version import __version__
 
@@ -273,7 +273,7 @@ def test_each_class_is_counted_and_the_worst_served_is_named(design):
 def test_the_report_opens_with_the_answer_and_then_the_methods(tmp_path):
     flags = "--years 6 --survival 0.6 --recovery 0.07 --change -0.15 --from-year 4 --power 0.8"
     flags = f"{flags} --bird-cost 12 --year-cost 6000 --seed 7 --replicates 800".split()
-    answer = json.loads(cli("design", *flags, "--format", "json", "--out", tmp_path).stdout)
+    answer = json.loads(cli_apart("design", *flags, "--format", "json", "--out", tmp_path).stdout)
     _, first, _, methods, *_ = (tmp_path / "report.md").read_text("utf-8").split("\n\n")
     assert first.startswith(f"You need {answer['value']:,} birds a year for 6 years")
     wanted = ["survival of 0.6", "12 a bird", "6,000 a year", "Brownie et al. 1985", "one-sided"]

@@ -28,7 +28,7 @@ SITES = pd.DataFrame({"site": NAMES, "pass1": 40, "pass2": [20, 19, 18, 17, 9, 4
 
 
 def sheets(path):
-    return pd.read_excel(path, sheet_name=None)
+    return pd.read_excel(path, sheet_name=None, engine="openpyxl")
 
 
 def test_a_workbook_has_all_that_the_fit_has(tmp_path):
