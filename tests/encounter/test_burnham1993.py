@@ -121,6 +121,34 @@ def test_section_3_2_example_of_cells_that_sum_to_1_0729():
     assert dead_jointly + chance_seen("Phi(.)p(.)") == pytest.approx(1 - 0.9 * 0.1 * 0.9 * 0.1)
 
 
+def history_problem(label, data):
+    """The likelihood as a product over histories (section 4), with its counts."""
+    frame = likelihood.frame_of(label, data)
+    chances, rows, counts = likelihood._chances(label, frame), [], []
+    for at in np.flatnonzero(data.released & (data.first < frame.releases)).tolist():
+        captures = np.flatnonzero(data.live[at]).tolist()
+        death = int(data.death[at]) if data.death[at] < frame.recovery_years else -1
+        here = 1.0
+        away = 0.0
+        unseen = 0.0  # dead and not reported, since the last capture
+        for period in range(captures[0], captures[-1] if data.lost[at] else frame.periods):
+            key = int(data.group[at]), period - captures[0], period
+            reported = (here + away) * chances.recovery(*key)
+            if period == death:
+                here, away, unseen = reported, 0.0, 0.0
+                break
+            caught, missed, gone = chances.step(here, away, *key)
+            if period + 1 in captures:
+                here, away, unseen = caught, 0.0, 0.0
+            else:
+                unseen = unseen + (here + away - reported - caught - missed - gone)
+                here, away = missed, gone
+        rows.append([here + away + unseen])
+        counts.append([data.counts[at], 0])
+    problem = chances.rate.problem(rows, ([], []))
+    return problem, np.array(counts, float)
+
+
 @pytest.mark.parametrize(
     "text", ["S(y*t)p(t)r(g)F(y)", "S(a3)p(a2)f(T)", "Phi(t)p(.)f(.)", "Phi(g+t)p(a3)"]
 )
@@ -134,7 +162,7 @@ def test_history_and_m_array_likelihoods_are_equal(text, recovery_years):
         intervals=[1, 2, 0.5, 1, 1, 1][: max(recovery_years, 5) - 1],
     ).data
     by_release = JOINT.estimator(text).fit(data)
-    problem, counts = likelihood.history_problem(parse_label(text, JOINT_FORMS), data)
+    problem, counts = history_problem(parse_label(text, JOINT_FORMS), data)
     by_history = solution.solve(problem, counts[np.newaxis])[0]
     assert by_history.log_likelihood == pytest.approx(by_release.solution.log_likelihood, abs=1e-6)
 

@@ -1,4 +1,4 @@
-"""The likelihood of recaptures and recoveries, by releases and by histories; Burnham (1993)."""
+"""The likelihood of recaptures and recoveries, by releases; Burnham (1993)."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -133,37 +133,6 @@ def release_counts(frame: Frame, block: EncounterBlock) -> Floats:
     array = block.m_array(frame.recovery_years, frame.classes)[:, :, : frame.releases]
     cells = array.take([*frame.cells, -1], axis=-1)
     return np.ascontiguousarray(cells.reshape(len(block), -1, cells.shape[-1]))
-
-
-def history_problem(label: Label, data: Encounters) -> tuple[Problem, Floats]:
-    """The same likelihood, as a product over histories (section 4), with its counts.
-
-    Fitting uses the releases, which stay few however many histories there are.
-    """
-    frame = frame_of(label, data)
-    chances, rows, counts = _chances(label, frame), [], []
-    for at in np.flatnonzero(data.released & (data.first < frame.releases)).tolist():
-        captures = np.flatnonzero(data.live[at]).tolist()
-        death = int(data.death[at]) if data.death[at] < frame.recovery_years else -1
-        here: Value = 1.0
-        away: Value = 0.0
-        unseen: Value = 0.0  # dead and not reported, since the last capture
-        for period in range(captures[0], captures[-1] if data.lost[at] else frame.periods):
-            key = int(data.group[at]), period - captures[0], period
-            reported = (here + away) * chances.recovery(*key)
-            if period == death:
-                here, away, unseen = reported, 0.0, 0.0
-                break
-            caught, missed, gone = chances.step(here, away, *key)
-            if period + 1 in captures:
-                here, away, unseen = caught, 0.0, 0.0
-            else:
-                unseen = unseen + (here + away - reported - caught - missed - gone)
-                here, away = missed, gone
-        rows.append([here + away + unseen])
-        counts.append([data.counts[at], 0])
-    problem = chances.rate.problem(rows, ([], []))
-    return problem, np.array(counts, float)
 
 
 def extra_deviance(frame: Frame, data: Encounters, counts: Floats) -> float:
