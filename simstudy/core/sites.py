@@ -23,5 +23,7 @@ class Sites(NamedTuple):
     """The estimator that a first look at this block leads with."""
     fit_test: Callable[[Any], Floats]
     """For each data set of a block, the p of a test of what that assumes; NaN if there is none."""
+    unsteady: frozenset[str]
+    """The estimators that do not assume it."""
     picture: Callable[[Any, Mapping[str, Estimates]], Chart]
     """A data set, with these estimators' estimates and extras."""

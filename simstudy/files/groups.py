@@ -224,7 +224,10 @@ def chosen_groups(groups: Sequence[Group], ledger: Ledger) -> list[int]:
     only, names = ledger.option("only"), [plain_name(group.name or "") for group in groups]
     for given in only:
         if plain_name(given) not in names:
-            raise _no_such_group("--only", given, [group.name for group in groups if group.name])
+            error = _no_such_group("--only", given, [group.name for group in groups if group.name])
+            if any(f" {plain_name(given)} " in f" {name} " for name in names):
+                raise InputError(f"{error} To choose by one column, give --where COLUMN=VALUE.")
+            raise error
     kept = set(map(plain_name, only))
     return [at for at, name in enumerate(names) if not kept or name in kept]
 

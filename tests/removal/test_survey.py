@@ -92,7 +92,7 @@ def test_density_is_n_over_the_area(content, column, areas, tmp_path):
     ("content", "column", "said"),
     [
         (WIDE, "aera", "no column 'aera'. Did you mean 'area'?"),
-        (WIDE.replace("250", "0"), "area", "line 2, column 'area': is no area"),
+        (WIDE.replace("250", "0"), "area", "line 2, column 'area': has an area of 0"),
         (WIDE.replace("250", "big"), "area", "line 2, column 'area'"),
         (WIDE, "pass3", "holds the passes"),
         (LONG.replace("26,2,", "26,2,240"), "m2", "line 3, column 'm2': differs"),
@@ -191,3 +191,71 @@ def test_the_brook_trout():
     sites, file = simstudy.fit("removal", path, bootstrap=0).sites, pd.read_csv(path, dtype=str)
     assert sites.iloc[:, :4].to_numpy().tolist() == file.iloc[:, :4].to_numpy().tolist()
     np.testing.assert_array_equal(sites.filter(like="pass"), file.iloc[:, 4:8].astype(int))
+
+
+DATED = "site,date,species,pass,catch,EF_time\n" + "".join(
+    f"A,2024-06-01,{species},{number},{catch},{seconds}\n"
+    for species, catches in [("brown", [38, 26, 12]), ("brook", [20, 8, 3])]
+    for number, (catch, seconds) in enumerate(zip(catches, [900, 700, 500], strict=True), 1)
+)
+
+
+@pytest.mark.parametrize(("row", "day"), [("brown,3", "2024-06-02"), ("brown,1", "2024-05-31")])
+def test_a_stray_date_does_not_make_up_a_catch_of_0(row, day, tmp_path):
+    content = DATED.replace(f"2024-06-01,{row}", f"{day},{row}")
+    with pytest.raises(simstudy.InputError, match=r"line [24], column 'date': parts this pass"):
+        fitted(content, tmp_path, ignore="EF_time")
+    assert fitted(content, tmp_path, ignore=["EF_time", "date"]).sites["N"].tolist() == [91, 32]
+
+
+def test_passes_on_following_days_and_a_second_survey_are_still_read(tmp_path):
+    later = re.sub(r"06-01(,\w+,3)", r"06-02\1", DATED)
+    assert fitted(later, tmp_path, ignore="EF_time").sites["N"].tolist() == [91, 32]
+    twice = DATED + DATED.partition("\n")[2].replace("06-01", "06-02")
+    assert fitted(twice, tmp_path, ignore="EF_time").sites["N"].tolist() == [91, 32, 91, 32]
+
+
+def test_a_pass_a_row_keeps_its_date(tmp_path):
+    sites = fitted(DATED, tmp_path, ignore="EF_time").sites
+    assert sites.iloc[0, :3].tolist() == ["A", "2024-06-01", "brown"]
+
+
+@pytest.mark.parametrize(
+    "heading", ["EF_time", "Time_s", "ShockTime", "Time (min)", "pass duration"]
+)
+def test_what_may_be_effort_is_not_taken_as_equal(heading, tmp_path):
+    content = DATED.replace("EF_time", heading)
+    with pytest.raises(simstudy.InputError, match="could be each pass's effort"):
+        fitted(content, tmp_path)
+    assert set(fitted(content, tmp_path, columns={"effort": heading}).sites["estimator"]) == {"mle"}
+    equal = re.sub(r",[57]00\n", ",900\n", content)
+    assert fitted(equal, tmp_path).sites["N"].tolist() == [91, 32]
+
+
+def test_nor_where_each_pass_has_a_column(tmp_path):
+    content = "site,pass1,pass2,EF_time1,EF_time2\nA,38,16,900,600\nB,20,8,900,800\n"
+    with pytest.raises(simstudy.InputError, match="'EF_time1' could be a pass's effort"):
+        fitted(content, tmp_path)
+
+
+def test_a_change_of_estimator_between_sites_is_pointed_out(tmp_path):
+    content = "site,pass1,pass2,pass3,e1,e2,e3\nA,10,7,6,900,900,900\nB,10,7,6,900,901,900\n"
+    fit = fitted(content, tmp_path)
+    assert "to compare sites, name one with -e" in " ".join(fit.summary().split())
+    assert any(note.startswith("B: The efforts differ by under 5%") for note in fit.notes)
+
+
+def test_an_se_that_a_few_resamples_make_is_marked():
+    fit = simstudy.fit("removal", np.array([[22, 9, 4], [380, 160, 70]]), "schnute")
+    wild, sound = (
+        line for line in fit.summary().splitlines() if re.match(r"row \d +\d+ +\d", line)
+    )
+    assert fit.sites["N_se"][0] > fit.sites["N_upper"][0]
+    assert "*" in wild
+    assert "*" not in sound
+
+
+def test_schnute_is_not_blamed_for_a_test_of_what_it_does_not_assume():
+    catches = np.array([[300, 40, 30, 22], [250, 45, 30, 21]])
+    assert "steady" in simstudy.fit("removal", catches, "mle", bootstrap=0).summary()
+    assert "steady" not in simstudy.fit("removal", catches, "schnute", bootstrap=0).summary()

@@ -11,6 +11,7 @@ from simstudy.models.removal.picture import depletion
 from simstudy.numerics.arrays import Floats
 
 LEAST_EXPECTED = 2.0
+UNSTEADY = frozenset({"coverage-cv", "mqle-cv", "jackknife", "generalized-removal", "schnute"})
 MEANINGS = {
     "N": ("population size", "the number present before the first pass"),
     "p": ("capture probability", "the chance of being caught on the first pass"),
@@ -56,4 +57,4 @@ def fit_test(block: RemovalBlock) -> Floats:
     return np.where(cells > 2, chdtrc(np.maximum(cells - 2, 1), statistic), np.nan)
 
 
-SITES = Sites(describe, recommended, fit_test, depletion)
+SITES = Sites(describe, recommended, fit_test, UNSTEADY, depletion)

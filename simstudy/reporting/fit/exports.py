@@ -16,6 +16,15 @@ from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.reporting.formats.workbook import Sheet, to_workbook
 
 SUFFIXES = (".xlsx", ".csv", ".md", ".tex")
+COLUMN_WORDS = (
+    ["se", "The standard error"],
+    ["lower, upper", "The limits of the 95% interval"],
+    ["status", "ok, or the reason to doubt the estimate"],
+)
+SITE_WORDS = (
+    ["removed", "The catch of all passes"],
+    ["fit_p", "The p-value of a test that the catches fall as under one steady catchability"],
+)
 
 
 def to_json(fit: Fit, correlations: bool = False) -> str:
@@ -45,6 +54,7 @@ def _sheets(fit: Fit, origin: Origin, correlations: bool) -> Iterator[Sheet]:
         fit._reading.summary,
         *fit.remarks,
         *checked,
+        f"The estimates to quote come first in the sheet {'Sites' if fit._sites else 'Estimates'}.",
         "",
         *made.paragraphs,
     ]
@@ -62,5 +72,10 @@ def _sheets(fit: Fit, origin: Origin, correlations: bool) -> Iterator[Sheet]:
         yield "Correlations", fit.correlations
     yield "Data", fit._model.files.table_of(fit._reading.datasets)
     terms = report.terms(fit, [name for name in every if name not in shown])
-    yield "Terms", pd.DataFrame([row.cells for row in terms.rows], columns=["name", "meaning"])
+    meanings = [
+        *(row.cells for row in terms.rows),
+        *COLUMN_WORDS,
+        *(SITE_WORDS if fit._sites else ()),
+    ]
+    yield "Terms", pd.DataFrame(meanings, columns=["name", "meaning"])
     yield "Notes", pd.DataFrame({"note": fit.notes})

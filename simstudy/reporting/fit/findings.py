@@ -69,6 +69,8 @@ def _tests(fit: Fit) -> Table:
     notes = [
         " ".join(text for key, text in meanings.items() if any(key in row.cells[0] for row in rows))
     ]
+    if (fit.tests["df"] == 0).any():
+        notes.append("With 0 df, too few cells were left for a chi-square test.")
     if any(row.marks for row in rows):
         notes.append(SIMULATED)
     return Table(

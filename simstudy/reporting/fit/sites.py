@@ -1,6 +1,6 @@
 """What a fit to removals says: the answer, the advice, and a table with a site a row."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from string import ascii_lowercase
 from typing import Any
 
@@ -12,15 +12,26 @@ from simstudy.core.fits import COLUMNS
 from simstudy.fitting.result import Fit
 from simstudy.fitting.sites import DENSITY, columns_of
 from simstudy.reporting.fit.answer import POOR_FIT, p_words, with_interval
-from simstudy.reporting.fit.estimates import decimals, error_notes, interval_cells
+from simstudy.reporting.fit.estimates import (
+    WILD,
+    WILD_MARK,
+    decimals,
+    error_notes,
+    interval_cells,
+    is_wild,
+)
 from simstudy.reporting.fit.shown import leading_estimator, shown_estimators, shown_rows
 from simstudy.reporting.formats.blocks import MISSING, Heading, Row, Table, labels, number
 from simstudy.reporting.glossary import series
 
 MOST_PASSES = 8  # that get a column each
 ASSUMES = (
-    "It assumes that no animal came or went, and that all were equally easy to catch. If they were not, "
+    "This assumes that no animal came or went, and that all were equally easy to catch. If they were not, "
     "N is usually too low, and a few passes seldom show it."
+)
+MIXED = (
+    "The estimator goes by a site's efforts, and two can differ widely on the same catches. So to compare "
+    "sites, name one with -e."
 )
 RIVALS = "Compare schnute, whose first pass may differ, and coverage-cv, whose animals may."
 FIT_P = "Fit p tests whether the catches fall as under one steady catchability; ! marks under 0.05."
@@ -34,11 +45,24 @@ def answer(fit: Fit) -> list[str]:
     first_look = not fit._request.estimators
     rows = fit.sites if first_look else fit.sites[fit.sites["estimator"] == estimator]
     rows = fit.sites[fit.sites["N"].notna()][:1] if len(rows) == 1 else rows
-    source = series(list(rows["estimator"].unique()))
-    source += ", which is recommended for data like these" if first_look else ""
+    used = list(rows["estimator"][rows["N"].notna()].unique())
+    source = series(used) + (", as recommended for data like these" if first_look else "")
     said = _of_one(fit, rows.iloc[0], source) if len(fit._places) == 1 else _of_many(rows, source)
-    advice = [*([ASSUMES] if first_look else []), *_misfits(fit, rows)]
+    advice = [ASSUMES] if first_look else []
+    if len(used) > 1:
+        advice.insert(0, MIXED)
+    if _assumes_steady(fit, used):
+        advice += _misfits(fit, rows)
     return [said, " ".join(advice)] if advice else [said]
+
+
+def _assumes_steady(fit: Fit, estimators: Sequence[str]) -> bool:
+    assert fit._model.advice.sites
+    return not fit._model.advice.sites.unsteady.issuperset(estimators)
+
+
+def area_column(fit: Fit) -> str:
+    return next(own.column for own in fit._reading.columns if own.role == "area")
 
 
 def _of_one(fit: Fit, row: Any, source: str) -> str:
@@ -54,18 +78,18 @@ def _of_one(fit: Fit, row: Any, source: str) -> str:
     if pd.notna(row.get(DENSITY)):
         value, _, lower, upper = row[columns_of(DENSITY)]
         density = with_interval(value, lower, upper, decimals(DENSITY, value), first=False)
-        said += f" That is {density} for each unit of area."
+        said += f" That is {density} for each unit of {area_column(fit)}."
     return said if row["status"] == OK else f"{said} The estimate is flagged: {row['status']}."
 
 
 def _of_many(rows: pd.DataFrame, source: str) -> str:
     sizes = rows["N"].dropna()
-    span = " to ".join(
-        f"{own:,.{_size_digits(sizes.median())}f}" for own in (sizes.min(), sizes.max())
-    )
-    said = f"Population size at {counted(len(sizes), 'site')} is estimated at {span}, by {source}."
+    least, most = (f"{own:,.{_size_digits(sizes.median())}f}" for own in (sizes.min(), sizes.max()))
+    said = f"Population size is estimated at {least} to {most} in {len(sizes):,} depletions, by {source}."
+    if len(sizes) == 1:
+        said = f"Population size is estimated at {least} in one depletion, by {source}."
     if failed := len(rows) - len(sizes):
-        said += f" {counted(failed, 'other site has', 'other sites have')} no estimate."
+        said += f" {counted(failed, 'other has', 'others have')} no estimate."
     if flagged := int((rows["status"][sizes.index] != OK).sum()):
         said += f" {counted(flagged, 'estimate is', 'estimates are')} flagged."
     return said
@@ -77,7 +101,7 @@ def _size_digits(size: float) -> int:
 
 def _misfits(fit: Fit, rows: pd.DataFrame) -> Iterator[str]:
     poor, tested = rows["fit_p"] < POOR_FIT, rows["fit_p"].count()
-    where = f"at {poor.sum():,} of {counted(tested, 'site')} tested, against 1 in 20 by chance"
+    where = f"in {poor.sum():,} of {tested:,} tested, against 1 in 20 by chance"
     if len(fit._places) == 1:
         where = f"({p_words(rows['fit_p'].iloc[0])})"
     if poor.any():
@@ -115,7 +139,11 @@ def sites_table(fit: Fit) -> Table:
     groups = {"N": (columns_of("N"), ["N", "SE", "Lower", "Upper"], "Population size")}
     if DENSITY in table:
         limits = [name for name in columns_of(DENSITY) if not name.endswith("_se")]
-        groups[DENSITY] = limits, ["Estimate", "Lower", "Upper"], "Density"
+        groups[DENSITY] = (
+            limits,
+            ["Estimate", "Lower", "Upper"],
+            f"Density, per {area_column(fit)}",
+        )
     for name in ("p", "q"):
         if table[name].notna().any() and (name == "p" or with_effort or table["p"].isna().all()):
             groups[name] = [name], [name], ""
@@ -125,18 +153,23 @@ def sites_table(fit: Fit) -> Table:
         name: min(digits[name], most) for name, most in (("N", 1), ("p", 2)) if name in digits
     }
     flags = dict(zip(table["status"][table["status"] != OK].unique(), _letters(), strict=False))
-    tested, rows = table["fit_p"].notna().any(), []
+    tested = table["fit_p"].notna().any() and _assumes_steady(fit, shown_estimators(fit))
+    rows = []
     for row in table.to_dict("records"):
         cells = [row[name] for name in names]
         cells += [MISSING if pd.isna(row[name]) else f"{row[name]:.10g}" for name in counts]
         for name, (columns, _, _) in groups.items():
             cells += interval_cells(row, digits[name], columns)
         marks = {first: flags[row["status"]]} if row["status"] != OK else {}
+        if is_wild(fit, row["estimator"], *(row[name] for name in columns_of("N"))):
+            marks[first + 1] = WILD_MARK
         if tested:
             marks |= {len(cells): "!"} if row["fit_p"] < POOR_FIT else {}
             cells.append(number(row["fit_p"], 3) if not row["fit_p"] < 0.001 else "< 0.001")
         rows.append(Row(cells, marks=marks))
     notes = [f"{letter}: {status}." for status, letter in flags.items()]
+    if any(WILD_MARK in row.marks.values() for row in rows):
+        notes.append(WILD)
     estimating = table["estimator"][table["N"].notna()].unique()
     return Table(
         "Estimates by site",

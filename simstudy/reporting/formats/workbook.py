@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ Sheet = tuple[str, pd.DataFrame]
 
 MOST_ROWS = 1_048_575  # under the headings
 WIDEST = 100  # letters, past which a column's text is wrapped
+LINE, TALLEST = 15, 409  # points
 TINY = 1e-4  # under which a number is shown with an exponent
 
 
@@ -44,6 +46,7 @@ def to_workbook(title: str, sheets: Sequence[Sheet]) -> bytes:
 
 
 def _fill(sheet: Any, table: pd.DataFrame, formats: dict[str, Any]) -> None:
+    lines: dict[int, int] = {}
     for column, (heading, values) in enumerate(table.items()):
         numeric = pd.api.types.is_numeric_dtype(values)
         cells = {row: cell for row, cell in enumerate(values.tolist(), 1) if not pd.isna(cell)}
@@ -58,6 +61,10 @@ def _fill(sheet: Any, table: pd.DataFrame, formats: dict[str, Any]) -> None:
                 sheet.write_number(row, column, cell, formats["whole" if whole else _size(cell)])
         longest = 7 if numeric else max((len(str(cell)) for cell in cells.values()), default=0)
         sheet.set_column(column, column, min(max(longest, len(str(heading))) + 3, WIDEST))
+        for row, cell in cells.items() if longest > WIDEST - 3 else ():
+            lines[row] = max(lines.get(row, 1), len(wrap(str(cell), WIDEST - 5)))
+    for row, count in lines.items():  # which not every spreadsheet program works out
+        sheet.set_row(row, min(LINE * count, TALLEST))
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()

@@ -20,6 +20,7 @@ from simstudy.files.sources import Opener, is_file
 from simstudy.files.table import Table
 from simstudy.models.removal.data import Removals
 from simstudy.models.removal.reader import areas, by_pass, by_site, mark
+from simstudy.models.removal.reader.efforts import note_slight_differences
 from simstudy.models.removal.reader.series import Sites
 from simstudy.models.removal.reader.vocabulary import VOCABULARY
 
@@ -58,6 +59,7 @@ def read(source: Source) -> Reading[Removals]:
         raise InputError(
             f"{opened.name}: is over the limit of {limits.COUNT:,} animals. Check --unit."
         )
+    note_slight_differences(sites, ledger)
     varied = any(len(set(site.effort)) > 1 for site in sites.values())
     passes = (
         f"{lengths[0]} to {lengths[-1]} passes"

@@ -28,7 +28,9 @@ def areas(table: Table, series: Integers) -> list[float | None]:
         return [None] * (series.max(initial=-1) + 1)
     (column,) = table.columns["area"]
     values = table.numbers(column, whole=False)
-    table.require_none(values == 0, column, "is no area. Leave the cell empty if it is not known.")
+    table.require_none(
+        values == 0, column, "has an area of 0. Leave the cell empty if it is not known."
+    )
     given: Floats = np.full(series.max(initial=-1) + 1, np.nan)
     known = ~np.isnan(values)
     given[series[known][::-1]] = values[known][::-1]

@@ -11,6 +11,7 @@ from simstudy.files import leftovers, where
 from simstudy.files.headers import words
 from simstudy.files.table import Table
 from simstudy.models.removal.reader.assembly import Entries, assemble
+from simstudy.models.removal.reader.efforts import effort_of_rows
 from simstudy.models.removal.reader.row_order import APART, places_by_time, risks_of_row_order
 from simstudy.models.removal.reader.series import (
     Sites,
@@ -73,6 +74,8 @@ def read(table: Table) -> tuple[Sites, str]:
     effort = None if effort_column is None else table.numbers(effort_column, whole=False)
     table.use("effort", effort_column)
     table.risks.append(recaptures)
+    if effort is None:
+        table.risks.append(partial(effort_of_rows, series=found.series))
     if pass_column is None:
         table.risks += risks_of_row_order(found.series, catch, effort)
     _note_long_series(table, timing, found.series, found.names)

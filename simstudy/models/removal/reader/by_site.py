@@ -11,6 +11,7 @@ from simstudy.files.headers import words
 from simstudy.files.spelling import tidy
 from simstudy.files.table import Table
 from simstudy.models.removal.reader.areas import areas
+from simstudy.models.removal.reader.efforts import effort_of_a_pass
 from simstudy.models.removal.reader.series import (
     CAUGHT_NOTHING,
     Sites,
@@ -60,6 +61,7 @@ def read(table: Table) -> Sites:
     leftovers.set_aside_totals(table, [np.nansum(catches, axis=1)])
     table.risks += [_another_pass, recaptures]
     if not efforts:
+        table.risks.append(effort_of_a_pass)
         catches = _with_zeros(table, naming, names, catches)
     sites: Sites = {}
     described = zip(

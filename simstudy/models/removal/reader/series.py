@@ -37,7 +37,7 @@ def series(
     made = spent > 0
     made[max(np.flatnonzero(~np.isnan(catch)), default=-1) + 1 :] = False
     if not made.all():
-        skipped = listing([str(at + 1) for at in np.flatnonzero(~made)])
+        skipped = listing([f"pass {at + 1}" for at in np.flatnonzero(~made)])
         table.ledger.note_about(
             name, f"Passes with no catch or effort given were taken as not made: {skipped}."
         )

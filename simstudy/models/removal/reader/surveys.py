@@ -14,9 +14,11 @@ from simstudy.files.groups import spelled
 from simstudy.files.headers import words
 from simstudy.files.leftovers import flag_for
 from simstudy.files.numbers import is_missing
+from simstudy.files.spelling import tidy
 from simstudy.files.table import Table
 from simstudy.files.timing import date_order
 from simstudy.models.removal.reader.series import check_sites, is_of_the_animal
+from simstudy.models.removal.reader.stray_dates import require_unparted
 from simstudy.numerics.arrays import Integers
 from simstudy.numerics.distinct import kinds
 
@@ -65,11 +67,26 @@ def surveys(table: Table, passes: Integers | None, by_fish: bool) -> Surveys:
             f"{title} ({table.place(row)})"
             for title, row in zip(titles, examples.tolist(), strict=True)
         ]
+    cells = {at: names[examples].spelled().tolist() for at, names in every.items()}
+    if passes is not None:
+        cells |= _describing(table, series, examples)
     identities = [
-        tuple((table.header[at], every[at].words[every[at].codes[row]]) for at in sorted(every))
-        for row in examples.tolist()
+        tuple((table.header[at], cells[at][own]) for at in sorted(cells))
+        for own in range(len(examples))
     ]
     return Surveys(titles, series, _kind(table, of_place | times), identities)
+
+
+def _describing(table: Table, series: Integers, examples: Integers) -> dict[int, list[str]]:
+    """Each series' date or the like, where it has one only and is told apart without it."""
+    found = {}
+    for column in table.columns.get("sample", []):
+        cells = [tidy(table.cell(row, column)) for row in examples.tolist()]
+        one_each = len(kinds(series, table.coded(column).codes)[0]) == len(examples)
+        if column not in table.uses and one_each and any(cells):
+            found[column] = cells
+            table.use("site", column)
+    return found
 
 
 def rows_by_series(series: Integers) -> list[Integers]:
@@ -148,6 +165,8 @@ def _times(
             ):
                 return {}
             if passes is None or by_fish or not repeats(kinds(series, starts)[1], passes):
+                if passes is not None:
+                    require_unparted(table, column, series, starts, passes)
                 return {at: table.names(at, fill_down=True)[starts] for at in columns}
     if passes is not None:
         return (
