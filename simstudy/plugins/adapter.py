@@ -68,6 +68,8 @@ def _estimates(name: str, returned: Mapping[str, Any]) -> Estimates:
     parts = {key + part for key in returned for part in PARTS}
     parameters, columns = [], []
     for key in (key for key in returned if key not in parts):
+        if isinstance(returned[key], Mapping) and 0 in returned[key]:
+            raise InputError(f"{name}: {quoted(key)} has the key 0. Number the occasions from 1.")
         try:
             value, *rest = (_numbers(returned.get(key + part)) for part in ("", *PARTS))
             rest = [np.broadcast_to(part, value.shape) for part in rest]

@@ -4,7 +4,7 @@ import json
 import logging
 import os
 from collections.abc import Container, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -43,18 +43,28 @@ log = logging.getLogger("simstudy")
 class OtherStudyError(InputError):
     """The folder holds results that are not this study's."""
 
+    def __init__(self, message: str, difference: str = "") -> None:
+        super().__init__(message)
+        self.difference = difference
+
 
 @contextmanager
 def claimed_or_next(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
     """The first of NAME, NAME-2 and so on that is free, or holds this study."""
     with ExitStack() as stack:
+        refusals = []
         for number in count(1):
             own = folder if number == 1 else folder.with_name(f"{folder.name}-{number}")
-            with suppress(OtherStudyError):
+            try:
                 store = stack.enter_context(claimed(own, study, manifest))
                 break
-        if number > 1:
-            log.warning("%s holds other results, which are kept. These are in %s.", folder, own)
+            except OtherStudyError as refusal:
+                refusals.append(refusal)
+        if refusals:
+            why = f" ({refusals[0].difference})" if refusals[0].difference else ""
+            log.warning(
+                "%s holds other results%s, which are kept. These are in %s.", folder, why, own
+            )
         yield store
 
 
@@ -77,8 +87,21 @@ def claimed(folder: Path, study: Study, manifest: Manifest) -> Iterator[Store]:
                 *(counted(len(damaged), "damaged file"), damaged[0]),
             )
         set_aside(store, outdated)
+        if not study.config.until:
+            _note_fewer(folder, manifest)
         write_manifest(folder, manifest)
         yield store
+
+
+def _note_fewer(folder: Path, manifest: Manifest) -> None:
+    now = manifest.config.replicates
+    before = read_manifest(folder).config.replicates if (folder / FILE).exists() else now
+    if before > now:
+        log.warning(
+            "The tables in %s will be of the first %s replicates. The rest stay stored, so asking for "
+            "%s again restores them.",
+            *(folder, f"{now:,}", f"{before:,}"),
+        )
 
 
 def require_reports_writable(folder: Path) -> None:
@@ -134,7 +157,9 @@ def _refuse(folder: Path, changes: list[str]) -> None:
         more = f"; and {len(changes) - 4} more" if len(changes) > 4 else ""
         raise OtherStudyError(
             f"{folder}: holds a different study's results ({'; '.join(changes[:4])}{more}). "
-            "Nothing was changed. Undo that to carry on here, or choose another folder with --out."
+            "Nothing was changed. Undo that to carry on here, choose another folder with --out, or "
+            "delete this one.",
+            changes[0] + (f"; and {len(changes) - 1} more" if len(changes) > 1 else ""),
         )
 
 

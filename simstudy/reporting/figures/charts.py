@@ -78,7 +78,9 @@ def _scales(axes: Any, chart: Chart, ticks: int) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
     if max(ys, default=0) >= 10_000:
         axes.yaxis.set_major_formatter("{x:,.10g}")
-    if not any(value < 0 for value in ys):
+    if not any(xs) and not any(ys):
+        axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[0], yticks=[0])
+    elif not any(value < 0 for value in ys):
         axes.set_ylim(bottom=0)
 
 

@@ -9,9 +9,21 @@ from simstudy.core.estimates import NORMAL_QUANTILE
 from simstudy.numerics.arrays import Floats
 from simstudy.reporting.figures.style import GREY, bars, series_style, shortened
 
-TITLES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage", "rejection": "Rejects"}
-RANGES = {"bias": (-np.inf, np.inf), "rmse": (0, np.inf), "coverage": (0, 1), "rejection": (0, 1)}
-GUIDES = {"bias": 0.0, "coverage": 0.95}
+TITLES = {
+    "bias": "Bias",
+    "absolute_bias": "|Bias|",
+    "rmse": "RMSE",
+    "coverage": "Coverage",
+    "rejection": "Rejects",
+}
+RANGES = {
+    "bias": (-np.inf, np.inf),
+    "absolute_bias": (0, np.inf),
+    "rmse": (0, np.inf),
+    "coverage": (0, 1),
+    "rejection": (0, 1),
+}
+GUIDES = {"bias": 0.0, "absolute_bias": 0.0, "coverage": 0.95}
 DASHED: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 0.8, "zorder": 1}
 BARS = "Bars reach 1.96 Monte Carlo SEs each way, within what is possible. Dashed lines mark "
 IDEALS = "no bias and 95% coverage."
@@ -49,7 +61,7 @@ def one_scale(every: Any, measure: str, direction: str) -> None:
     low, high = np.transpose([getattr(axes, f"get_{direction}lim")() for axes in every])
     least, most = RANGES[measure]
     limits = (
-        0 if measure in ("rmse", "rejection") else max(low.min(), least),
+        0 if measure in ("absolute_bias", "rmse", "rejection") else max(low.min(), least),
         min(high.max(), most),
     )
     for axes in every:

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 
 from simstudy.reporting.formats.blocks import Page, Row, Section, Table
 from simstudy.reporting.formats.latex_widths import Layout, fits, layout, length, wrapped
@@ -24,6 +25,7 @@ SPECIALS = str.maketrans(
     }
     | dict.fromkeys([*map(chr, range(32)), "\x7f"], " ")
 )
+SHORT = 16  # rows, that stay on one page
 LONGEST_WORD = 200.0  # points, in a paragraph
 
 
@@ -91,14 +93,24 @@ def _table(table: Table, label: str) -> Iterator[str]:
         for ending in (r"\endfirsthead", r"\endhead"):
             yield from _header(panel, laid)
             yield ending
+        held = _held(panel.rows)
         for at, row in enumerate(panel.rows):
             if row.starts_group and at:
                 yield r"\addlinespace"
-            yield " & ".join(map(partial(_cell, panel, laid, row), range(len(row.cells)))) + r" \\"
+            cells = map(partial(_cell, panel, laid, row), range(len(row.cells)))
+            yield " & ".join(cells) + (r" \\*" if at in held else r" \\")
         yield r"\bottomrule"
         yield r"\end{longtable}"
     yield from map(_paragraph, table.notes)
     yield r"\endgroup"
+
+
+def _held(rows: Sequence[Row]) -> set[int]:
+    """The rows that no page ends after: those of a short table or group, and any above a muted one."""
+    starts = [0, *(at for at, row in enumerate(rows) if row.starts_group and at), len(rows)]
+    spans = [(0, len(rows))] if len(rows) <= SHORT else pairwise(starts)
+    within = {at for start, end in spans if end - start <= SHORT for at in range(start, end - 1)}
+    return within | {at - 1 for at, row in enumerate(rows) if row.muted}
 
 
 def _header(table: Table, laid: Layout) -> Iterator[str]:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from simstudy.core.errors import listing
+from simstudy.core.estimates import WHOLE_FIT
 from simstudy.reporting.formats.blocks import (
     Heading,
     Row,
@@ -12,6 +14,7 @@ from simstudy.reporting.formats.blocks import (
     labels,
     number,
 )
+from simstudy.reporting.glossary import MEANINGS
 from simstudy.reporting.study.cases import (
     ByIndex,
     Case,
@@ -51,6 +54,7 @@ ERROR_NOTE = (
 )
 BOUND_NOTE = "MC SE: a bound on the Monte Carlo standard errors in each column."
 AVERAGE_NOTE = "Each measure, a ratio too, is a mean over the {}s that all estimate."
+NO_INTERVAL_NOTE = "There is no coverage for {}, for want of intervals, which `bootstrap` gives."
 POOLED_NOTE = "An estimate that pools {}s or groups is scored against the truth of each."
 RATIO_NOTE = "RMSE ratio: to that of {}, on the same data sets. Under 1 is better."
 DETAILS_NOTE = (
@@ -83,12 +87,24 @@ def measures_table(results: Results, parameter: str, cases: Cases, detailed: boo
     ]
     last = Row(["MC SE", *[""] * (len(leading) - 1), *errors, *[""] * len(counts)], True, True)
     return Table(
-        f"Estimates of {parameter}" + (": every measure" if detailed else ""),
+        _title(parameter) + (": every measure" if detailed else ""),
         [*leading, *(Heading(headings[name]) for name in shown), *counts],
         [*rows, last],
-        [*notes, *_reading_notes(results, cases, shown), ERROR_NOTE],
+        [*notes, *_misspelt(parameter, cases), *_reading_notes(results, cases, shown), ERROR_NOTE],
         folded=detailed,
     )
+
+
+def _title(parameter: str) -> str:
+    return "Fits that gave nothing" if parameter == WHOLE_FIT.name else f"Estimates of {parameter}"
+
+
+def _misspelt(parameter: str, cases: Cases) -> list[str]:
+    """Of a plug-in's output that would have a truth under other capitals."""
+    alike = [name for name in MEANINGS if name.lower() == parameter.lower()]
+    if has_truth(cases) or not alike or parameter in alike:
+        return []
+    return [f"No true value is called {parameter}, so it is not scored. Did you mean {alike[0]}?"]
 
 
 def _only(cases: Cases, measures: Iterable[str]) -> Cases:
@@ -140,6 +156,10 @@ def overview_table(results: Results, parameter: str, cases: Cases) -> Table:
     rows, notes = footnotes.added_to([Row(own) for own in cells])
     if occasion and len(estimators_of(cases)) > 1:
         notes.append(AVERAGE_NOTE.format(occasion))
+    covered = {estimator for estimator, name in columns if name == "coverage"}
+    estimating = dict.fromkeys(key[1] for key, case in cases.items() if case.used)
+    if has_truth(cases) and (bare := [name for name in estimating if name not in covered]):
+        notes.append(NO_INTERVAL_NOTE.format(listing(bare)))
     headings = BRIEF | UNSCORED | ({"bias": "|Bias|"} if occasion else {})
     return Table(
         f"Estimates of {parameter}, " + (f"averaged over {occasion}s" if occasion else "in brief"),

@@ -1,9 +1,11 @@
-"""The factors that a study's trials vary, for the axes and panels of its figures."""
+"""The factors that a study's trials vary, for its figures and its tables."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from simstudy.reporting.formats.blocks import Table, labels
 from simstudy.study.manifest import ResolvedConfig
 from simstudy.study.settings import setting_texts
 
@@ -48,6 +50,24 @@ def axis_and_panels(config: ResolvedConfig) -> tuple[Factor, list[str]]:
         for at in range(len(config.trials))
     ]
     return axis, titles
+
+
+def with_factor_columns(table: Table) -> Table:
+    """A grid's trials by a column for each key, which is narrower than their names."""
+    named = {row.cells[0]: GRID_KEY.split(row.cells[0]) for row in table.rows if not row.muted}
+    named.pop("", None)
+    keys = {tuple(parts[1::2]) for parts in named.values()}
+    if table.headings[0].text != "Trial" or len(keys) != 1 or keys == {()}:
+        return table
+    first = 0 if any(parts[0] for parts in named.values()) else 1
+    headings = labels(*["Trial", *keys.pop()][first:])
+    added, rows = len(headings) - 1, []
+    for row in table.rows:
+        parts = named.get(row.cells[0])
+        cells = parts[::2][first:] if parts else [row.cells[0], *[""] * added]
+        marks = {at + added: mark for at, mark in row.marks.items()}
+        rows.append(replace(row, cells=[*cells, *row.cells[1:]], marks=marks))
+    return replace(table, headings=[*headings, *table.headings[1:]], rows=rows)
 
 
 def _factors(config: ResolvedConfig) -> list[Factor]:

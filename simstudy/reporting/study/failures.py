@@ -18,7 +18,7 @@ KINDS = {
 }
 
 
-def diagnostics_block(results: Results) -> Table | str:
+def diagnostics_block(results: Results, replays: bool = True) -> Table | str:
     """Failures and flags by estimator and reason, over all trials."""
     counts: Counter[tuple[str, str, str]] = Counter()
     columns = (results.diagnostics[name] for name in ("estimator", "kind", "reason", "count"))
@@ -41,7 +41,7 @@ def diagnostics_block(results: Results) -> Table | str:
         [
             f"{none_failed}What fails is left out of the measures; what is flagged stays in. "
             "Counts are over all trials and parameters; diagnostics.csv has each.",
-            *_replays(results),
+            *(_replays(results) if replays else ()),
         ],
     )
 
@@ -57,3 +57,5 @@ def _replays(results: Results) -> Iterator[str]:
         if generator := manifest.config.generator:
             command += ["--plugin", generator.file or "FILE.py"]
         yield f"To replay a failure of {row['estimator']}:\n{command_line(command)}"
+        if (own := manifest.config.estimators.get(row["estimator"])) and own.code:
+            yield "simstudy fit on that file, with the same --plugin, shows any line of it that raises."

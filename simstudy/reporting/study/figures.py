@@ -22,7 +22,9 @@ from simstudy.study.summary import Results
 
 MEASURES = ("bias", "rmse", "coverage")
 BY_OCCASION = 6  # trials, at most
-AVERAGED = "Each is a mean over the {}s that every estimator estimates, so opposite biases cancel. "
+AVERAGED = (
+    "Each is a mean over the {}s that every estimator estimates; biases lose their signs first. "
+)
 
 
 def of_audit(results: Results) -> Iterator[Order]:
@@ -41,7 +43,8 @@ def of_estimates(results: Results, parameter: str, cases: Cases) -> Iterator[Ord
     trials, title = list(config.trials), f"How well {parameter} is estimated"
     axis, panels = axis_and_panels(config)
     if axis.numbers or not last_index(cases) or len(trials) > BY_OCCASION:
-        values = {measure: _averages(cases, trials, measure) for measure in MEASURES}
+        names = {"bias": "absolute_bias"} if last_index(cases) else {}
+        values = {names.get(own, own): _averages(cases, trials, own) for own in MEASURES}
         series = Series(*axis, panels, estimators_of(cases), values)
         note = AVERAGED.format(occasion) if last_index(cases) else ""
         yield "performance", ("performance", title, note, series)
@@ -67,8 +70,9 @@ def of_tests(results: Results, rates: dict[tuple[str, str], Measured]) -> Iterat
 def _averages(cases: Cases, trials: list[str], measure: str) -> Floats:
     common, estimators = in_common(cases), estimators_of(cases)
     by_trial = (common.get(trial, {}) for trial in trials)
+    size = measure == "bias" and last_index(cases) > 0
     return _array(
-        [[averaged(own.get(name, {}), measure) for name in estimators] for own in by_trial]
+        [[averaged(own.get(name, {}), measure, size) for name in estimators] for own in by_trial]
     )
 
 

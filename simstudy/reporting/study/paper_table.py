@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from simstudy.core.errors import counted
+from simstudy.core.errors import counted, listing
 from simstudy.reporting.formats.blocks import Heading, Row, Table, grouped, labels, number
 from simstudy.reporting.study.cases import as_summarised
 from simstudy.reporting.study.footnotes import Footnotes, why_missing
@@ -18,6 +18,10 @@ from simstudy.study.published.layout import KEYS, Column, Layout
 from simstudy.study.summary import Results
 
 MARKS = {"explained": "*", "differs": "!"}
+EMPTY = (
+    "No value in summary.csv matches the columns {}. If a parameter has one for each {}, add index to "
+    "the table's rows, or give the column an index."
+)
 
 Keys = dict[str, Any]
 
@@ -57,6 +61,8 @@ def paper_table(results: Results, layout: Layout, beside_printed: bool = True) -
     errors = [_largest_error(list(line), values) for line in zip(*grid, strict=True)]
     rows, notes = footnotes.added_to(rows)
     notes = [*(_audit_notes(results) if printed else []), *notes]
+    if empty := _empty_columns(layout, keyed, values):
+        notes.append(EMPTY.format(listing(empty), results.manifest.occasion))
     if not layout.transposed and any(errors):
         rows.append(Row(["MC SE", *[""] * (len(leading) - 1), *errors], True, True))
         notes.append("MC SE: the largest Monte Carlo standard error of our values in each column.")
@@ -94,6 +100,14 @@ def _rows(results: Results, layout: Layout, values: Lookup) -> list[Keys]:
         row
         for row in rows
         if any(find(values, row | c.fixed(), c.measure)[2:] != (0, 0) for c in free)
+    ]
+
+
+def _empty_columns(layout: Layout, keyed: list[Keys], values: Lookup) -> list[str]:
+    return [
+        f"{column.over or ''} {column.heading}".strip()
+        for column in layout.columns.values()
+        if all(find(values, row | column.fixed(), column.measure)[2:] == (0, 0) for row in keyed)
     ]
 
 

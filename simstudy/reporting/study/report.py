@@ -16,6 +16,7 @@ from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.reporting.study import figures
 from simstudy.reporting.study.cases import Cases, estimators_of, has_truth, last_index, shown_cases
 from simstudy.reporting.study.estimates import measures_table, overview_table
+from simstudy.reporting.study.factors import with_factor_columns
 from simstudy.reporting.study.failures import diagnostics_block
 from simstudy.reporting.study.paper_table import paper_table
 from simstudy.reporting.study.tables import (
@@ -52,12 +53,7 @@ def write_report(results: Results) -> tuple[Page, list[Order]]:
     )
     short = Page(title, [*lead, *plain, *tables, diagnostics])
     write_text(folder / "table.md", to_markdown(short))
-    write_text(
-        folder / "table.tex",
-        to_latex(
-            Page(title, [own for own in short.blocks if isinstance(own, Table)]), manifest.study
-        ),
-    )
+    write_text(folder / "table.tex", _for_a_paper(results, [*plain, *tables]))
     details = [
         measures_table(results, parameter, own, detailed=True)
         for parameter, own in cases.items()
@@ -75,6 +71,15 @@ def write_report(results: Results) -> tuple[Page, list[Order]]:
     return Page(title, [*lead, *folded, *tables, *drawn, diagnostics, where]), orders
 
 
+def _for_a_paper(results: Results, blocks: list[Block]) -> str:
+    """The tables alone, with the study's size under the first."""
+    blocks = [*blocks, diagnostics_block(results, replays=False)]
+    tables = [with_factor_columns(own) for own in blocks if isinstance(own, Table)]
+    if tables and (size := _size(results.manifest)):
+        tables[0] = replace(tables[0], notes=[*tables[0].notes, size])
+    return to_latex(Page(results.manifest.config.title, [*tables]), results.manifest.study)
+
+
 def on_screen(results: Results) -> list[Block]:
     return [
         *results._outcome.lead,
@@ -87,20 +92,26 @@ def on_screen(results: Results) -> list[Block]:
 
 def introduction(manifest: Manifest) -> list[str]:
     config = manifest.config
-    resamples = f", each with {config.bootstrap:,} bootstrap resamples" * (config.bootstrap > 0)
-    size = (
-        f"{counted(len(config.trials), 'trial')} of {counted(config.replicates, 'replicate')}"
-        f"{resamples}; seed {manifest.seed}."
-    )
     source = f"Published in: {config.published.paper}" if config.published else ""
-    simulated = config.replicates > 1 or config.bootstrap > 0
     caveats = [
         own.caveat
         for own in find_model(config.model).estimating.estimators
         if own.name in config.estimators and not config.estimators[own.name].code
     ]
     return list(
-        filter(None, [config.description, source, size * simulated, *warnings(manifest), *caveats])
+        filter(None, [config.description, source, _size(manifest), *warnings(manifest), *caveats])
+    )
+
+
+def _size(manifest: Manifest) -> str:
+    """Nothing, unless something was simulated."""
+    config = manifest.config
+    if config.replicates == 1 and not config.bootstrap:
+        return ""
+    resamples = f", each with {config.bootstrap:,} bootstrap resamples" if config.bootstrap else ""
+    return (
+        f"{counted(len(config.trials), 'trial')} of {counted(config.replicates, 'replicate')}"
+        f"{resamples}; seed {manifest.seed}."
     )
 
 
