@@ -10,10 +10,11 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from simstudy.core.errors import InputError, quoted
-from simstudy.core.schema import BadKey, Name, Text, listed, one_of, validate
+from simstudy.core.schema import BadKey, Name, Text, at, listed, one_of, validate
 from simstudy.core.source import STANDARD_INPUT, ReadOptions
 from simstudy.files.numbers import is_number
 from simstudy.files.yaml import Document, read_yaml
+from simstudy.models import find_model
 from simstudy.reporting.fit.origin import IN_PYTHON
 from simstudy.study import shipped
 
@@ -109,6 +110,8 @@ def _arguments(document: Document) -> dict[str, Any]:
     for key in given.keys() & {"scenario", "target"}:
         raise BadKey((key,), "belongs to a study or a design. Give this file to run or to design.")
     own = validate(Analysis, given).model_dump(exclude_unset=True)
+    with at("model"):
+        find_model(own["model"])
     own |= {name: folder / own[name] for name in FILES if name in own}
     own["out"] = [folder / name for name in own.get("out", ())]
     if rate := ",".join(own.pop("reporting", ())):

@@ -20,10 +20,17 @@ def checked(name: str, given: Any, check: Callable[[Any], Value]) -> Value | Non
         raise InputError(f"--{name}: {error}") from None
 
 
-def require_suffix(name: str, path: str | Path, suffixes: Sequence[str]) -> None:
+def require_model_first(function: str, model: object) -> None:
+    if not isinstance(model, str | Path):
+        raise InputError(
+            f'{function}: needs the model first and then the data, as in {function}("recovery", table).'
+        )
+
+
+def require_suffix(place: str, path: str | Path, suffixes: Sequence[str]) -> None:
     if Path(path).suffix.lower() not in suffixes:
         raise InputError(
-            f"--{name}: {quoted(path)} is of no known kind. End the name with {' or '.join(suffixes)}."
+            f"{place}: {quoted(path)} is of no known kind. End the name with {' or '.join(suffixes)}."
         )
 
 

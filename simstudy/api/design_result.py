@@ -1,6 +1,6 @@
 """What `design` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +40,8 @@ class Design:
         return "\n".join(block for block in self._blocks if isinstance(block, str))
 
     def _repr_html_(self) -> str:
-        return to_fragment(self._page)
+        where = f"The report and its figures are in {self.folder}."
+        return to_fragment(replace(self._page, blocks=[*self._page.blocks, where]))
 
     def summary(self) -> str:
         """The answer and the tables, as `simstudy design` prints them."""

@@ -53,8 +53,15 @@ def design(
     earlier design is kept under superseded. `plugins` are your own estimators, which the config can then
     name. It returns a `Design`.
 
-    A simple design needs only `keywords`, which are the flags of `simstudy design`, as in
-    `design(years=5, survival=0.6, recovery=0.07, cv=0.05)`.
+    A simple design needs only `keywords`, as in `design(years=5, survival=0.6, recovery=0.07, cv=0.05)`:
+
+    The plan      `years` and `banded`. Whichever is left out is searched for.
+    The animals   `survival` with `recovery` or `capture`, and `year_sd`; or a `pilot`, which is a file, a
+                  DataFrame or what `read` gave.
+    The target    `cv`; or `power`, with `change` and `from_year`, `trend`, `slope` or `difference`.
+    The costs     `bird_cost`, `year_cost` and `budget`.
+
+    `simstudy design --help` has the rest, each of which is its flag's name.
     """
     given = {
         name: value for name, value in keywords.items() if value is not None and value is not False

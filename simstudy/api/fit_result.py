@@ -12,12 +12,14 @@ from simstudy.files.output import require_writable, save
 from simstudy.fitting import result
 from simstudy.reporting.figures.painter import paint
 from simstudy.reporting.fit import exports, figures, report
+from simstudy.reporting.fit.headline import headline
 from simstudy.reporting.fit.origin import Origin
 from simstudy.reporting.formats.blocks import Page
 from simstudy.reporting.formats.html import to_fragment, to_html
 from simstudy.reporting.formats.terminal import to_terminal
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 PAGES, PICTURES = (".html", ".htm"), (".svg", ".png", ".pdf")
@@ -29,6 +31,8 @@ class Fit(result.Fit):
 
     Its tables are DataFrames:
 
+    headline      The numbers that the report opens with: survival or its mean for each group, or N for
+                  each site, by the estimator to quote.
     estimates     A row for each group, estimator, parameter and occasion, with `estimate`, `se`, the
                   95% limits `lower` and `upper`, and a `status`, which is "ok" or a reason for doubt.
                   A value whose status says that it is confounded, or not determined, is arbitrary.
@@ -61,6 +65,11 @@ class Fit(result.Fit):
     def _repr_html_(self) -> str:
         return to_fragment(self._page())
 
+    @property
+    def headline(self) -> "pd.DataFrame":
+        """The numbers that the report opens with. It is empty where that gives only their range."""
+        return headline(self)
+
     def summary(self) -> str:
         """The answer and the tables, as `simstudy fit` prints them."""
         return to_terminal(report.on_screen(self, self._correlating))
@@ -74,7 +83,7 @@ class Fit(result.Fit):
     def save(self, path: str | Path) -> None:
         """Write the report (.html), the result (.xlsx, .csv, .md or .tex) or the main figure (.svg, .png
         or .pdf), by the name's ending."""
-        require_suffix("out", path, (*PAGES, *exports.SUFFIXES, *PICTURES))
+        require_suffix("save", path, (*PAGES, *exports.SUFFIXES, *PICTURES))
         path, suffix = Path(path), Path(path).suffix.lower()
         note_inputs(self._inputs)
         require_writable(path)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from simstudy.api import analysis
-from simstudy.api.arguments import checked, require_suffix
+from simstudy.api.arguments import checked, require_model_first, require_suffix
 from simstudy.api.displays import fields_of
 from simstudy.api.fit_result import PAGES, PICTURES, Fit
-from simstudy.api.reading import surveys, understood
+from simstudy.api.reading import Read, surveys, understood
 from simstudy.core import limits
 from simstudy.core.errors import InputError
 from simstudy.core.model import Model
@@ -47,7 +47,7 @@ SEED = _Default(1)
 
 @guarding_inputs()
 def fit(
-    model: str | Path,
+    model: str | Path | Read,
     data: Any = None,
     estimators: str | Callable[[Any], Any] | Sequence[str | Callable[[Any], Any]] = (),
     *,
@@ -74,7 +74,8 @@ def fit(
     """Estimate survival or population size from your data, as in `fit("recovery", "birds.csv", "m1")`.
 
     model         "recovery", "recapture", "joint" or "removal". Or, with no data, an analysis file
-                  that holds these arguments; any that are given here override it.
+                  that holds these arguments; any that are given here override it. What `read` gave
+                  knows its model, and may stand here for both.
     data          A file, a shipped data set, a DataFrame, arrays, or what `read` gave.
     estimators    Names, labels such as "S(t)f(.)", or your own functions. With none, it takes a
                   first look. `plugins` are Python files of such functions.
@@ -98,6 +99,13 @@ def fit(
 
     It returns a `Fit`. Bad input raises `InputError`.
     """
+    if isinstance(model, Read):
+        if data is not None and is_given(estimators):
+            raise InputError(
+                "fit: what `read` gave is the data. Follow it with the estimators alone."
+            )
+        model, data, estimators = model._model.name, model, estimators if data is None else data
+    require_model_first("fit", model)
     every = {
         "estimators": estimators,
         "plugins": plugins,
@@ -200,6 +208,6 @@ def _outputs(given: Mapping[str, Any]) -> list[Path]:
     paths = []
     for name, suffixes in OUTPUTS.items():
         for path in listed(given.get(name, ())):
-            require_suffix(name, path, suffixes)
+            require_suffix(f"--{name}", path, suffixes)
             paths.append(Path(path))
     return paths

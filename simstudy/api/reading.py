@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simstudy.api.analysis import argument_name, recorded
-from simstudy.api.arguments import require_suffix, source
+from simstudy.api.arguments import require_model_first, require_suffix, source
 from simstudy.api.displays import abridged, plotted
 from simstudy.core.contracts import Reading
 from simstudy.core.errors import InputError
@@ -69,13 +69,20 @@ class Read(tables.Read):
 def read(model: str, data: Any, *, out: str | Path | None = None, **options: Any) -> Read:
     """Read a data file, a shipped data set, a DataFrame or arrays, and say what was understood.
 
-    It returns a `Read`. `out` names a .csv or .inp file to write.
-    `options` are the reading flags of the command: `recoveries`, `where`, `ignore`, `columns`,
-    `year_start` and so on.
+    model       "recovery", "recapture", "joint" or "removal".
+    out         A .csv or .inp file for the data in its plain form.
+    recoveries  The encounters, where `data` holds the bandings.
+    where       Conditions on the rows, such as "sex=F" or ["month=9..12,1..2", "status!=3"].
+    columns     Roles that the headings do not show, such as {"banded": "Ringed"}.
+    ignore      Columns to leave out.
+    year_start  When a year of marking begins, for dates.
+
+    `simstudy read --help` has the other `options`, each of which is its flag's name. It returns a `Read`.
     """
+    require_model_first("read", model)
     found = find_model(model)
     if out is not None:
-        require_suffix("out", out, (".csv", ".inp"))
+        require_suffix("--out", out, (".csv", ".inp"))
     result = understood(found, data, {argument_name(key): own for key, own in options.items()})
     if out is not None:
         require_writable(Path(out))

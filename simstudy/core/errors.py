@@ -34,7 +34,7 @@ def suggestion(name: object, valid: Iterable[str]) -> str:
     by_lower_case = {known.lower(): known for known in names}
     nearest = get_close_matches(str(name).lower()[:100], by_lower_case, n=1, cutoff=0.5)
     hint = f"Did you mean {quoted(by_lower_case[nearest[0]], 200)}? " if nearest else ""
-    return f"{hint}Choose from: {listing(names, 20)}."
+    return f"{hint}Choose from: {listing(names, 24)}."
 
 
 def counted(number: float, noun: str, plural: str = "") -> str:

@@ -173,10 +173,16 @@ def one_of(*valid: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
+def unboxed(given: Any) -> Any:
+    """An array, a pandas Series or a range as a list."""
+    if isinstance(given, range) and len(given) <= limits.CONFIG_VALUES:
+        return list(given)
+    return given.tolist() if hasattr(given, "tolist") and hasattr(given, "__len__") else given
+
+
 def listed(given: Any) -> Any:
     """A lone value as a list of one."""
-    if isinstance(given, np.ndarray):
-        given = given.tolist()
+    given = unboxed(given)
     return given if isinstance(given, list | tuple) else [given]
 
 
@@ -184,7 +190,7 @@ def per_occasion(check: Callable[[Any], float]) -> BeforeValidator:
     """A validator for one number, or a list with a number for each occasion."""
 
     def check_all(given: Any) -> float | tuple[float, ...]:
-        if not isinstance(given, list | tuple | np.ndarray):
+        if not isinstance(unboxed(given), list | tuple):
             return check(given)
         values = []
         for position, entry in enumerate(listed(given)):

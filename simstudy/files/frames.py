@@ -17,6 +17,7 @@ def frame_grid(content: Any, name: str) -> Grid:
         raise InputError(f"{name}: is not a table ({error}). Pass a path or a DataFrame.") from None
     if frame.size > limits.DATA_CELLS:
         raise InputError(f"{name}: is over the limit of {limits.DATA_CELLS:,} cells. Split it.")
+    index = frame.index if isinstance(content, pd.DataFrame) else None
     if any(each is not None and each not in frame.columns for each in frame.index.names):
         frame = frame.reset_index()
     header = [
@@ -27,4 +28,4 @@ def frame_grid(content: Any, name: str) -> Grid:
         for _, column in frame.items()
     ]
     rows = [header, *map(list, zip(*columns, strict=True))]
-    return Grid(name, rows, range(len(rows)), "a table", "row")
+    return Grid(name, rows, range(len(rows)), "a table", "row", index=index)

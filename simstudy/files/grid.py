@@ -32,6 +32,14 @@ class Grid:
     """Whether its rows are the file's columns. `lines` is then of its columns."""
     lengths: Sequence[int] | None = None
     """Of the rows as the file had them, if they have since been lengthened."""
+    index: Sequence[object] | None = None
+    """A DataFrame's own labels of the rows under its header."""
+
+    def label(self, row: int) -> str:
+        """What a DataFrame calls the row, as a sentence to end an error with."""
+        if self.index is None or self.turned or not self.lines[row]:
+            return ""
+        return f" That row has the index {str(self.index[self.lines[row] - 1])[:30]}."
 
     def place(self, row: int, column: int | None = None) -> str:
         if self.turned and column is None:

@@ -91,7 +91,8 @@ class Table:
         )
 
     def error(self, row: int, column: int | None, message: str) -> InputError:
-        return InputError(f"{self.name}, {self.place(row, column)}: {message}")
+        label = self.grid.label(int(self.rows[row]))
+        return InputError(f"{self.name}, {self.place(row, column)}: {message}{label}")
 
     def require_none(self, faulty: Flags, column: int | None, message: str) -> None:
         if faulty.any():

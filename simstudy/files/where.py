@@ -48,8 +48,13 @@ def parse_condition(text: str) -> Condition:
     found = FORM.fullmatch(text)
     if not found or found[1].endswith(("<", ">")):
         raise InputError(f"--where: {quoted(text)} is not a condition. {EXAMPLE}")
-    values = tuple(value.strip() for value in found[3].split(","))
+    values = tuple(_unquoted(value.strip()) for value in found[3].split(","))
     return Condition(text, found[1], values, found[2] == "!=")
+
+
+def _unquoted(value: str) -> str:
+    """As in R's or pandas' age == 'Adult'."""
+    return value[1:-1] if len(value) > 2 and value[0] == value[-1] and value[0] in "'\"" else value
 
 
 def failing(table: Table) -> Iterator[Failing]:

@@ -60,7 +60,7 @@ def read_yaml(path: Path, name: str | None = None) -> Document:
     except BadKey as fault:
         raise Document(None, name, lines=reader.lines).error(fault) from None
     if content is None:
-        raise InputError(f"{name}: is empty. `simstudy new MODEL` prints a config to start from.")
+        raise InputError(f"{name}: is empty. For a study, `simstudy new MODEL` prints a config.")
     return Document(content, name, path.parent, reader.lines)
 
 

@@ -100,15 +100,15 @@ def fit_reading(
         *_simulated(tests),
         *checks.notes,
     ]
-    caveats = [method.estimator.caveat for method in methods if method.estimator.caveat]
-    every = quoted = (*caveats, *notes(model, names, fitted, resamples), *others)
-    if fitted[0].recommended:
+    every = quoted = (*_caveats(methods), *notes(model, names, fitted, resamples), *others)
+    if not request.estimators and (fitted[0].recommended or ranked):
         leading = [
-            replace(own, fits={name: own.fits[name] for name in [own.recommended or ""]})
+            replace(own, fits={name: own.fits[name] for name in _leading(own, ranked)})
             for own in fitted
         ]
         used = {name: resamples[name] for own in leading for name in own.fits}
-        quoted = (*notes(model, names, leading, used), *others)
+        caveats = _caveats([method for method in methods if method.estimator.name in used])
+        quoted = (*caveats, *notes(model, names, leading, used), *others)
     return Fit(
         with_densities(_estimates(model, names, fitted), model, reading),
         models if request.c_hat else models.drop(columns="qaicc"),
@@ -130,6 +130,21 @@ def fit_reading(
         coefficient_table(fitted[0].coefficients),
         quoted,
     )
+
+
+def _caveats(methods: Sequence[Method]) -> list[str]:
+    return [method.estimator.caveat for method in methods if method.estimator.caveat]
+
+
+def _leading(fitted: Fitted, ranked: Sequence[Ranked]) -> list[str]:
+    """The estimators whose numbers a first look shows, with those that they are made of."""
+    if fitted.recommended:
+        return [fitted.recommended]
+    names = {ranked[0].estimator}
+    for estimator in (method.estimator for method in fitted.methods):
+        if estimator.composite:
+            names |= {estimator.name, *(part.name for part in estimator.composite.parts)}
+    return [name for name in fitted.fits if name in names]
 
 
 def _estimates(model: Model, names: Sequence[str | None], fitted: Sequence[Fitted]) -> pd.DataFrame:

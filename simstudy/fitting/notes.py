@@ -92,8 +92,8 @@ def _notes(
     if found.heavy_tailed:
         yield (
             f"The bootstrap is heavy-tailed for {named(found.heavy_tailed)}. The SE rests on a few "
-            "extreme resamples and will change with the seed. Percentile intervals, where given, "
-            "are steadier."
+            "extreme resamples and will change with the seed. A profile or percentile interval is "
+            "steadier, and --bootstrap 0 gives the analytic SE, if there is one."
         )
     by_reason: dict[str, dict[int, int]] = defaultdict(dict)
     for position, counts in found.failed_resamples.items():

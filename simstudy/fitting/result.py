@@ -48,7 +48,7 @@ class Fit:
     """Slopes, differences and intercepts on the logit scale: for one unit of a covariate as given, and
     one occasion of a trend."""
     _warnings: tuple[str, ...]
-    """The notes on the fit itself, less those on estimators that a first look at sites does not show."""
+    """The notes on the fit itself, less those on estimators that a first look does not show."""
 
     @cached_property
     def sites(self) -> pd.DataFrame:

@@ -250,11 +250,14 @@ def _pilot_reading(model: Model, pilot: Mapping[str, Any], folder: Path) -> Read
         )
     if isinstance(file, AlreadyRead):
         return file._for(model, list(options))
-    path, own = shipped.find_data(str(file), model.name, folder)
+    own: Mapping[str, Any] = {}
+    name, content = "pilot", file
+    if isinstance(file, str | Path | int | float):
+        name, (content, own) = str(file), shipped.find_data(str(file), model.name, folder)
     if isinstance(options.get("recoveries"), str | Path):
         options["recoveries"] = folder / options["recoveries"]
     try:
-        return model.files.read(Source(path, str(file), validate(ReadOptions, {**own, **options})))
+        return model.files.read(Source(content, name, validate(ReadOptions, {**own, **options})))
     except BadKey as fault:
         raise BadKey(("pilot", *fault.path), str(fault)) from None
 

@@ -65,6 +65,11 @@ def load_study(
             "generator": own.generator.name if own.generator else generator,
         }
         name, source, document = "study", None, Document({**study, **named}, "config")
+    elif "\n" in str(study):
+        raise InputError(
+            "That is a config's text. Save it as a .yaml file and give its name, or pass "
+            "yaml.safe_load(text)."
+        )
     else:
         (name, document), source = shipped.find_study(study), str(study)
         content = document.content if isinstance(document.content, Mapping) else {}

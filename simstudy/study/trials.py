@@ -16,7 +16,7 @@ from simstudy.core import limits
 from simstudy.core.contracts import Draws
 from simstudy.core.errors import InputError, quoted
 from simstudy.core.model import Model
-from simstudy.core.schema import BadKey, KeyPath, Scenario, to_name, validate
+from simstudy.core.schema import BadKey, KeyPath, Scenario, to_name, unboxed, validate
 from simstudy.core.source import ReadOptions, Source
 from simstudy.core.truth import Truth
 from simstudy.numerics.arrays import Integers
@@ -141,7 +141,8 @@ def _repeated(block: Any, streams: Streams) -> Draws[Any]:
 
 def _axis(key: str, values: Any) -> list[tuple[str, _Setting]]:
     """A grid key's values with their labels: their names if they have any, or else themselves."""
-    if not values or not isinstance(values, Mapping | list | tuple | range):
+    values = unboxed(values)
+    if not isinstance(values, Mapping | list | tuple) or not values:
         raise BadKey(("grid", key), "needs a list of values, such as [500, 2000], or named values.")
     named = isinstance(values, Mapping)
     axis = []

@@ -28,6 +28,7 @@ STYLE: Any = {
     "lines.markersize": 4,
     "lines.linewidth": 1.2,
     "legend.frameon": False,
+    "pdf.fonttype": 42,  # since journals refuse Type 3
     "svg.fonttype": "none",
     "svg.hashsalt": "simstudy",
     "text.parse_math": False,  # users' names are text, whatever dollar signs they hold
@@ -40,7 +41,44 @@ SAVING: dict[str, dict[str, Any]] = {
 }
 
 
+class Margins(NamedTuple):
+    """In inches."""
+
+    left: float
+    top: float
+    bottom: float
+    gaps: tuple[float, float]
+
+    def spacing(self, figure: Figure, rows: int, columns: int) -> dict[str, float]:
+        width, height = figure.get_size_inches()
+        each_height = (height - self.top - self.bottom - self.gaps[0] * (rows - 1)) / rows
+        each_width = (width - self.left - 0.25 - self.gaps[1] * (columns - 1)) / columns
+        if min(each_height, each_width) <= 0:
+            return {}
+        return {
+            "left": self.left / width,
+            "right": 1 - 0.25 / width,
+            "top": 1 - self.top / height,
+            "bottom": self.bottom / height,
+            "hspace": self.gaps[0] / each_height,
+            "wspace": self.gaps[1] / each_width,
+        }
+
+
 class Canvas(Figure):
+    margins: Margins | None = None
+
+    def set_size_inches(self, *arguments: Any, **keywords: Any) -> None:
+        """The margins keep their inches, so that no label is cut."""
+        before = tuple(self.get_size_inches())
+        super().set_size_inches(*arguments, **keywords)
+        places = [(axes, own) for axes in self.axes if (own := axes.get_subplotspec())]
+        if self.margins and places and before != tuple(self.get_size_inches()):
+            grid: Any = places[0][1].get_topmost_subplotspec().get_gridspec()
+            grid.update(**self.margins.spacing(self, *grid.get_geometry()))
+            for axes, place in places:
+                axes.set_position(place.get_position(self))
+
     def _repr_png_(self) -> bytes:
         """A notebook shows it, even if pyplot has never been loaded."""
         with styled():
@@ -77,19 +115,9 @@ def panels(
     **options: Any,
 ) -> Any:
     """A grid of axes with margins and gaps in inches, which is far faster than automatic layout."""
-    width, height = figure.get_size_inches()
-    rows, columns = shape
-    each_height = (height - top - bottom - gaps[0] * (rows - 1)) / rows
-    each_width = (width - left - 0.25 - gaps[1] * (columns - 1)) / columns
-    spacing = {
-        "left": left / width,
-        "right": 1 - 0.25 / width,
-        "top": 1 - top / height,
-        "bottom": bottom / height,
-        "hspace": gaps[0] / each_height,
-        "wspace": gaps[1] / each_width,
-    }
-    grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing, **options)
+    figure.margins = Margins(left, top, bottom, gaps)
+    spacing = figure.margins.spacing(figure, *shape)
+    grid = figure.subplots(*shape, squeeze=False, gridspec_kw=spacing, **options)
     for axes in grid.flat:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))

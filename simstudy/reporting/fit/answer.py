@@ -1,6 +1,7 @@
 """The sentence that a fit's report opens with, and what should be read with it."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from simstudy.reporting.glossary import capitalised, parameter_words, series
 
 SURVIVAL = ("S", "Phi")
 POOR_FIT = 0.05
+LATER = re.compile(r"\byear (?!1$)\d+\+?$")
 
 
 def answer(fit: Fit) -> list[str]:
@@ -24,12 +26,17 @@ def answer(fit: Fit) -> list[str]:
     rows = shown_rows(fit, [estimator]).dropna(subset="estimate")
     if rows.empty:
         return [f"No rate of {estimator} can be determined from these data."]
-    names = list(rows["parameter"].unique())
-    rate = next((name for name in names if name in SURVIVAL), names[0])
+    rate, *others = quoted_rates(fit, estimator)
     said = [f"{_sentence(fit, estimator, rate)}, by {_source(fit, estimator)}."]
-    if "h" in names and rate != "h":
-        said.append(f"{_sentence(fit, estimator, 'h')}.")
+    said += (f"{_sentence(fit, estimator, other)}." for other in others)
     return [" ".join(said), *_doubts(fit, estimator, rows[rows["parameter"] == rate])]
+
+
+def quoted_rates(fit: Fit, estimator: str) -> list[str]:
+    """Survival, or else its first parameter; and any harvest rate."""
+    names = list(shown_rows(fit, [estimator]).dropna(subset="estimate")["parameter"].unique())
+    first = [name for name in names if name in SURVIVAL][:1] or names[:1]
+    return list(dict.fromkeys([*first, *(["h"] if "h" in names else [])]))
 
 
 def with_interval(value: float, lower: float, upper: float, digits: int, first: bool = True) -> str:
@@ -55,23 +62,38 @@ def _sentence(fit: Fit, estimator: str, rate: str) -> str:
     if not (found := summaries(fit, estimator, rate)):
         span = f"{number(least, digits)} to {number(most, digits)}"
         return f"The {values['estimate'].count():,} estimates of {words} range from {span}"
-    spans = {own.years for own in found}
-    shared = len(spans) == 1
+    shared = _shared_span(found)
     parts = [
         with_interval(own.estimate, own.lower, own.upper, digits, first=not at)
-        + (f" for {own.title}" if own.title else "")
-        + (f" as a mean {_years(fit, own)}" if own.years and not shared else "")
+        + _whose(own.title)
+        + (f" as a mean {_years(fit, own.years)}" if own.years and not shared else "")
         for at, own in enumerate(found)
     ]
-    subject = f"Mean {words} {_years(fit, found[0])}" if shared and found[0].years else words
+    subject = f"Mean {words} {_years(fit, shared)}" if shared else words
     return f"{capitalised(subject) if words != rate else subject} is estimated at {series(parts)}"
 
 
-def _years(fit: Fit, summary: Summary) -> str:
-    assert summary.years
+def _shared_span(found: Sequence[Summary]) -> tuple[int, int] | None:
+    """The years of all the means, but that a later class since marking starts later."""
+    spans = [own.years for own in found if own.years]
+    firsts = {own.years[0] for own in found if own.years and not LATER.search(own.title or "")}
+    if len(spans) < len(found) or len(firsts) != 1 or len({last for _, last in spans}) != 1:
+        return None
+    return firsts.pop(), spans[0][1]
+
+
+def _whose(title: str | None) -> str:
+    if not (since := re.fullmatch(r"(.*?) ?year (\d+)(\+?)", title or "")):
+        return f" for {title}" if title else ""
+    group, year, onward = since.groups()
+    when = f"from year {year} after marking" if onward else f"in year {year} after marking"
+    return f" for {group} {when}" if group else f" {when}"
+
+
+def _years(fit: Fit, span: tuple[int, int]) -> str:
     labels = fit.estimates[fit.estimates["parameter"].isin([*SURVIVAL, "h"])].dropna(subset="index")
     by_index = dict(zip(labels["index"], labels["label"], strict=True))
-    first, last = (str(by_index.get(index, index)) for index in summary.years)
+    first, last = (str(by_index.get(index, index)) for index in span)
     noun = fit._model.occasion if first.isdecimal() and int(first) < 1000 else ""
     if first == last:
         return f"in {noun} {first}".replace("  ", " ")

@@ -27,6 +27,8 @@ from simstudy.reporting.formats.blocks import (
 )
 
 OF_LINE = "A regression's q has its SE and interval from the residuals about its line."
+WILD_MARK = "*"
+WILD = "*: a few extreme resamples make this SE, so go by the interval, or give --bootstrap 0."
 NO_LIMIT = "no limit"
 NUMBERS = (
     Heading("Estimate"),
@@ -60,29 +62,48 @@ def estimates_table(fit: Fit, estimates: pd.DataFrame, title: str = "") -> Table
         for key in order
         if estimates[key].notna().any() and (key != "estimator" or estimators[1:])
     ]
+    records = estimates.replace({np.nan: None}).to_dict("records")
     rows = [
         [row[key] or "" for key in keys]
         + interval_cells(row, digits[row["parameter"]])
         + ["" if row["status"] == OK else row["status"]]
-        for row in estimates.replace({np.nan: None}).to_dict("records")
+        for row in records
     ]
-    names = [(fit._model.occasion if key == "label" else key).capitalize() for key in keys]
+    marks = [_marks(fit, row, len(keys)) for row in records]
+    titles = {"label": fit._model.occasion, "group": "site" if fit._sites else "group"}
+    names = [titles.get(key, key).capitalize() for key in keys]
     estimating = estimates["estimator"][estimates["estimate"].notna()].unique()
     statuses = {row[-1] for row in rows}
     return Table(
         title or estimates_title(fit, estimators),
         [*labels(*names), *NUMBERS, *labels("Status" if any(statuses) else "")],
         [
-            replace(row, marks={len(keys): "b"}) if row.cells[-1] == BOUNDARY else row
-            for row in grouped(rows, len(keys) - 1)
+            replace(row, marks=own)
+            for row, own in zip(grouped(rows, len(keys) - 1), marks, strict=True)
         ],
         [
             *(text for status, text in STATUSES.items() if status in statuses),
+            *([WILD] if any(WILD_MARK in own.values() for own in marks) else []),
             *error_notes(fit, estimating),
             *_of_composites(fit, estimating),
             *([OF_LINE] if _has_slope(estimates) else []),
         ],
     )
+
+
+def _marks(fit: Fit, row: Mapping[Any, Any], first: int) -> dict[int, str]:
+    """By column, of which `first` is the estimate's."""
+    marks = {first: "b"} if row["status"] == BOUNDARY else {}
+    if is_wild(fit, row["estimator"], *np.array([row[name] for name in COLUMNS], float)):
+        marks[first + 1] = WILD_MARK
+    return marks
+
+
+def is_wild(fit: Fit, estimator: str, value: float, se: float, lower: float, upper: float) -> bool:
+    """Whether a bootstrap SE is over half its profile interval or, with no limit, over the estimate."""
+    if not fit._resamples[estimator] or estimator not in fit._profiled:
+        return False
+    return se > (value if math.isinf(upper) else (upper - lower) / 2)
 
 
 def _has_slope(estimates: pd.DataFrame) -> bool:

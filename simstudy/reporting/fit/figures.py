@@ -16,7 +16,7 @@ from simstudy.reporting.figures.orders import Order
 from simstudy.reporting.figures.points import Kind, Panel, Point
 from simstudy.reporting.fit.estimates import estimates_title
 from simstudy.reporting.fit.shown import detailed_estimators, shown_estimators, shown_rows
-from simstudy.reporting.fit.sites import distinct_estimators
+from simstudy.reporting.fit.sites import area_column, distinct_estimators
 from simstudy.reporting.glossary import axis_words
 
 RATES = ("S", "Phi", "f", "r", "p", "F", "h")
@@ -79,7 +79,9 @@ def _of_sites(fit: Fit) -> Iterator[Order]:
         rows = rows[rows["estimator"] == rows["group"].map(chosen)]
     parameter = "density" if "density" in fit.sites else "N"
     rows, x_label = rows[rows["parameter"] == parameter], axis_words(parameter, meanings)
-    yield from _one_under_another("Estimates by site", x_label, rows, rows["group"], series)
+    if parameter == "density":
+        x_label = f"Density, per {area_column(fit)}"
+    yield from _one_under_another("The sites compared", x_label, rows, rows["group"], series)
 
 
 def _one_under_another(

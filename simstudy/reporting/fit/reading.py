@@ -25,7 +25,8 @@ def on_screen(read: Read) -> list[Block]:
 
 def page(read: Read) -> Page:
     summary, *notes = read.notes
-    return Page(f"The data in {read._name}", [summary, *notes, *on_screen(read)])
+    title = "The data as read" if read._name == "data" else f"The data in {read._name}"
+    return Page(title, [summary, *notes, *on_screen(read)])
 
 
 def _columns(title: str, uses: list[ColumnUse]) -> Table:

@@ -15,7 +15,7 @@ from simstudy.reporting.fit.findings import findings
 from simstudy.reporting.fit.origin import Origin, origin_section
 from simstudy.reporting.fit.shown import detailed_estimators, shown_estimators, shown_rows
 from simstudy.reporting.fit.terms import terms_table
-from simstudy.reporting.formats.blocks import Block, Figure, Page, Section, Table
+from simstudy.reporting.formats.blocks import Block, Figure, Page, Row, Section, Table, labels
 
 CROWDED = 3  # estimators, past which many sites' estimates are set side by side
 OTHERS = "For the other estimators' estimates, name them with -e, or give --report or --format csv."
@@ -65,7 +65,7 @@ def page(fit: Fit, origin: Origin, figures: Sequence[Figure], correlations: bool
 
 def title(origin: Origin) -> str:
     """With a file's name, but not its folder."""
-    return f"Estimates from {PurePath(origin.name).name}"
+    return f"Estimates from {'your data' if origin.name == 'data' else PurePath(origin.name).name}"
 
 
 def terms(fit: Fit, others: Sequence[str] = ()) -> Table:
@@ -111,7 +111,9 @@ def _of_others(fit: Fit) -> Iterator[Block]:
     others = _others(fit)
     if not others:
         return
-    yield Section("The other estimators", notes_on_others(fit))
+    yield Section("The other estimators", [])
+    if notes := notes_on_others(fit):
+        yield Table("Notes on them", labels("Note"), [Row([note]) for note in notes], folded=True)
     if fit._sites and len(fit._places) == 1:
         yield replace(estimates_table(fit, shown_rows(fit, others)), folded=True)
         return
