@@ -2,14 +2,17 @@
 
 import inspect
 import json
+import re
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from nbclient import NotebookClient
 
 import simstudy
-from helpers import ROOT, contents, saved, small_study
+from helpers import ROOT, assert_same_results, contents, run, saved, small_study
 
 DESIGN = {"model": "recovery", "vary": "none", "replicates": 100}
 DESIGN |= {"scenario": {"years": 4, "banded": 500, "survival": 0.6, "recovery": 0.1}}
@@ -88,3 +91,83 @@ def test_an_edited_design_keeps_the_earlier_one(tmp_path, monkeypatch, no_figure
         simstudy.design(saved(tmp_path, json.dumps(DESIGN | {"seed": seed}), "plan.yaml"))
     stored = sorted((tmp_path / "results/plan").rglob("design.json"))
     assert [json.loads(path.read_text())["config"].get("seed", 1) for path in stored] == [2, 1]
+
+
+@pytest.mark.parametrize("boxed", [np.array, pd.Series])
+def test_arrays_and_series_stand_for_lists(boxed, tmp_path, no_figures):
+    def study(box):
+        scenario = {"years": 3, "banded": box([300, 400, 500]), "survival": 0.6}
+        grid = {"recovery": box([0.05, 0.1])}
+        return small_study(scenario=scenario, grid=grid, trials={}, bootstrap=0)
+
+    run(study(list), tmp_path / "lists")
+    run(study(boxed), tmp_path / "boxed")
+    assert_same_results(tmp_path / "lists", tmp_path / "boxed")
+
+
+def test_a_reading_may_stand_for_the_model_and_the_data():
+    read = simstudy.read("recovery", "mallards")
+    expected = simstudy.fit("recovery", read, "m3").estimates
+    for fit in (simstudy.fit(read, "m3"), simstudy.fit(read, estimators="m3")):
+        pd.testing.assert_frame_equal(fit.estimates, expected)
+    with pytest.raises(simstudy.InputError, match="needs the model first"):
+        simstudy.fit(read.table, "m3")
+
+
+def test_a_dataframe_may_be_a_pilot(tmp_path, no_figures):
+    table = simstudy.read("recovery", "mallards").table
+    plan = {"years": 4, "banded": 500, "replicates": 100}
+    answers = [
+        simstudy.design(out=tmp_path / name, pilot=pilot, **plan).answer
+        for name, pilot in [("frame", table), ("file", "lee2004/mallards")]
+    ]
+    assert answers[0] == answers[1]
+
+
+def test_an_error_names_a_dataframes_row_by_its_index():
+    sites = pd.DataFrame({"pass1": [40, 30, 20], "pass2": [9, -8, 7]}, index=[11, 25, 37])
+    with pytest.raises(simstudy.InputError, match=r"That row has the index 25\.$"):
+        simstudy.fit("removal", sites)
+
+
+def test_a_condition_may_quote_its_value():
+    sites = {"site": ["Oak", "Elm"], "pass1": [40, 30], "pass2": [9, 8]}
+    for quote in "'\"":
+        read = simstudy.read("removal", sites, where=f"site == {quote}Elm{quote}")
+        assert read.table["catch"].tolist() == [30, 8]
+
+
+def test_a_configs_text_is_not_taken_for_a_file_name():
+    with pytest.raises(simstudy.InputError, match="a config's text"):
+        simstudy.run(simstudy.new("recovery"))
+
+
+def test_the_headline_is_what_the_report_opens_with():
+    fit = simstudy.fit("recovery", "mallards", "m1", means=True)
+    (row,) = fit.headline.query("parameter == 'mean(S)'").itertuples()
+    assert row.estimate == pytest.approx(fit.estimates.query("parameter == 'S'")["estimate"].mean())
+    opening = fit.summary().split("\n\n")[0]
+    assert all(f"{value:.3f}" in opening for value in (row.estimate, row.lower, row.upper))
+    for catches in ([38, 26, 12], np.array([[38, 26, 12], [20, 8, 3]])):
+        rows = simstudy.fit("removal", catches, bootstrap=0).headline
+        assert rows["estimate"].tolist() == [91, 32][: np.ndim(catches)]
+        assert set(rows["estimator"]) == {"carle-strub"}
+
+
+def test_a_resized_plot_keeps_its_labels():
+    figure = simstudy.fit("recovery", "mallards", "m1").plot()
+    figure.set_size_inches(3.5, 4)
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        assert axes.yaxis.label.get_window_extent().x0 >= 0
+        assert axes.get_window_extent().x1 <= figure.bbox.x1
+
+
+def test_fewer_replicates_and_another_folder_are_pointed_out(
+    tmp_path, monkeypatch, caplog, no_figures
+):
+    monkeypatch.chdir(tmp_path)
+    for changes in ({}, {"replicates": 10}, {"seed": 2}):
+        simstudy.run(small_study(bootstrap=0, **changes), progress=False)
+    assert "first 10 replicates. The rest stay stored" in caplog.text
+    assert re.search(r"holds other results \(.*seed.*\), which are kept", caplog.text)

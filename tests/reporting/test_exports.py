@@ -12,7 +12,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import simstudy
-from helpers import cli, run, saved
+from helpers import cli, run, saved, small_study
 from simstudy.reporting.formats.blocks import Heading, Page, Row, Table, labels
 from simstudy.reporting.formats.latex import to_latex
 
@@ -111,6 +111,28 @@ def test_a_report_records_what_made_it(tmp_path):
     assert all(text in page for text in (checksum, simstudy.__version__, "unit: 0.5", "seed: 1"))
 
 
+def test_a_long_note_gets_a_row_that_shows_it(tmp_path):
+    simstudy.fit("removal", SITES, bootstrap=0, out=tmp_path / "a.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["Notes"]
+    width = sheet.column_dimensions["A"].width
+    long = [cell for cell in sheet["A"] if len(cell.value) > width]
+    assert long
+    for cell in long:
+        assert sheet.row_dimensions[cell.row].height >= 15 * len(cell.value) / width
+
+
+GRID = {"grid": {"banded": [60, 500], "recovery": [0.02, 0.1]}, "bootstrap": 0}
+
+
+def test_a_grids_latex_has_a_column_for_each_factor_and_states_its_size(tmp_path, no_figures):
+    run(small_study(**GRID), tmp_path)
+    text = (tmp_path / "table.tex").read_text()
+    assert "Trial & banded & recovery &" in text
+    assert "mixed & 500 & 0.02 &" in text
+    assert "8 trials of 30 replicates; seed" in text
+    assert ("replay" in text, "replay" in (tmp_path / "table.md").read_text()) == (False, True)
+
+
 def compiled(folder, *names):
     """The log of these files in a default article, with a reference to each label."""
     if not shutil.which("pdflatex"):
@@ -138,6 +160,12 @@ def assert_fits(log):
 )
 def test_a_studys_latex_fits_an_article(study, tmp_path, no_figures):
     run(study, tmp_path, replicates=3, bootstrap=10)
+    assert_fits(compiled(tmp_path, "table.tex"))
+
+
+@pytest.mark.pages
+def test_a_grids_latex_fits_an_article(tmp_path, no_figures):
+    run(small_study(**GRID), tmp_path)
     assert_fits(compiled(tmp_path, "table.tex"))
 
 

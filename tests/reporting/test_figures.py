@@ -82,3 +82,17 @@ def test_a_few_named_trials_are_drawn_by_year_and_an_outgrown_figure_goes(tmp_pa
     (tmp_path / "figures/audit.svg").touch()
     run(small_study(bootstrap=0, replicates=5), tmp_path)
     assert not (tmp_path / "figures/audit.svg").exists()
+
+
+def test_yearly_biases_of_opposite_sign_do_not_cancel(tmp_path, no_figures):
+    scenario = {"years": 5, "survival": 0.8, "time_effect": [0.5, 1, 0.5, 1], "recovery": 0.1}
+    config = small_study(scenario=scenario, trials={}, bootstrap=0, estimators=["m2", "m1"])
+    results = run(config | {"grid": {"banded": [2000, 4000]}}, tmp_path)
+    biases = results.comparison.query(
+        "estimator == 'm2' and parameter == 'S' and measure == 'bias'"
+    )
+    sizes = biases["value"].abs().groupby(biases["trial"]).mean()
+    (axes,) = (own for own in results.plot().axes if own.get_ylabel() == "|Bias|")
+    drawn = [line.get_ydata() for line in axes.lines if len(line.get_ydata()) == 2]
+    assert sizes.min() > 0.15
+    assert any(np.allclose(own, sizes) for own in drawn)

@@ -102,3 +102,11 @@ def test_a_large_grid_gets_an_overview_and_a_figure_by_its_factors(tmp_path):
     drawn = set(ElementTree.parse(tmp_path / "figures/performance.svg").getroot().itertext())
     assert {"trial-13 (groups: 0.3, 0.9)", "recovery uneven, time_effect even"} <= drawn
     assert not any("=" in text for text in drawn)
+
+
+def test_a_column_that_matches_nothing_is_named(tmp_path, no_figures):
+    column = {"estimator": "brownie", "parameter": "S", "measure": "bias"}
+    columns = {"a": column | {"heading": "First", "index": 1}, "b": column | {"heading": "Any"}}
+    config = small_study(bootstrap=0, table={"rows": ["trial"], "columns": columns})
+    simstudy.run(config, tmp_path, progress=False)
+    assert "matches the columns Any. If" in (tmp_path / "table.md").read_text()

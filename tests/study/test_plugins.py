@@ -88,6 +88,7 @@ def test_a_function_that_always_fails_is_counted(model, tmp_path):
     results = run(study, tmp_path / "out", plugins=hopeless, replicates=5, bootstrap=3)
     own = results.summary.query("estimator == 'hopeless'")
     assert set(own["failed"]) == {5}
+    assert "(all)" not in (tmp_path / "out/table.md").read_text()
     assert "1 <b>" not in (tmp_path / "out/report.html").read_text()
     trial = own["trial"].iloc[-1]
     assert simstudy.simulate(tmp_path / "out", trial, 3).equals(simstudy.simulate(study, trial, 3))
@@ -129,6 +130,7 @@ def test_edited_code_is_refused_but_comments_and_new_functions_are_not(tmp_path)
         ("def lee_huang_ou(data): pass", "already an estimator"),
         ("def mine(data): return [0.5]", "Return a dict"),
         ("def mine(data): return {'S': [1, 2], 'S_se': [1, 2, 3]}", "must match"),
+        ("def mine(data): return {'S': {0: 0.5, 1: 0.6}}", "Number the occasions from 1"),
     ],
 )
 def test_a_bad_plugin_is_explained(code, said, tmp_path):
@@ -181,3 +183,11 @@ def test_a_function_that_uses_a_scipy_distribution_can_resume(tmp_path):
     run(config, tmp_path / "out", plugins=plugin, replicates=2)
     np.random.random()  # noqa: NPY002 - the global state, which norm holds, is another in each process
     assert run(config, tmp_path / "out", plugins=plugin, replicates=4).summary["used"].max() == 4
+
+
+def test_a_report_says_why_an_output_has_no_truth(tmp_path):
+    def lower_case(data):
+        return {"s": 0.6}
+
+    run(small_study(bootstrap=0), tmp_path, plugins=lower_case)
+    assert "Did you mean S?" in (tmp_path / "report.html").read_text()

@@ -54,7 +54,7 @@ ERROR_NOTE = (
 )
 BOUND_NOTE = "MC SE: a bound on the Monte Carlo standard errors in each column."
 AVERAGE_NOTE = "Each measure, a ratio too, is a mean over the {}s that all estimate."
-NO_INTERVAL_NOTE = "There is no coverage for {}, for want of intervals, which `bootstrap` gives."
+NO_INTERVAL_NOTE = "There is no coverage for {}, for want of intervals, which a bootstrap gives."
 POOLED_NOTE = "An estimate that pools {}s or groups is scored against the truth of each."
 RATIO_NOTE = "RMSE ratio: to that of {}, on the same data sets. Under 1 is better."
 DETAILS_NOTE = (
