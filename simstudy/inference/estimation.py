@@ -6,6 +6,7 @@ from typing import Any
 from simstudy.core.contracts import Block, Estimator
 from simstudy.core.fits import Fits
 from simstudy.inference.bootstrap import bootstrap
+from simstudy.inference.mean_limits import with_mean_limits
 from simstudy.inference.method import Method
 from simstudy.inference.profiles import profiled
 from simstudy.inference.ratio_limits import with_ratio_limits
@@ -53,6 +54,10 @@ def estimate(
     if any(method.bootstrapped for method in methods):
         results = bootstrap(methods, block, results, resamples, streams())
     for at, method in enumerate(methods):
+        means = {quantity.text for quantity in method.quantities if quantity.lone_mean}
+        likelihood = results[at].solutions is not None or method.estimator.composite
+        if means and likelihood and not method.bootstrapped:
+            results[at] = with_mean_limits(results[at], means)
         if results[at].solutions is not None and not method.bootstrapped:
             results[at] = profiled(method, results[at])
         if not method.bootstrapped:

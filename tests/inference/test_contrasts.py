@@ -91,3 +91,18 @@ def test_the_interval_of_a_mean_stops_at_zero_and_that_of_a_contrast_does_not():
     ).estimates.itertuples()
     assert mean.estimate - 1.96 * mean.se < mean.lower == 0
     assert contrast.lower == pytest.approx(contrast.estimate - 1.96 * contrast.se, abs=1e-3)
+
+
+@pytest.mark.parametrize("estimator", ["m3", "average(m2, m3)"])
+def test_the_mean_of_a_constant_rate_has_that_rates_interval(estimator):
+    rows = simstudy.fit("recovery", "mallards", estimator, means=True).estimates
+    limits = rows.set_index("parameter").loc[["S", "mean(S)", "geomean(S)"], ["lower", "upper"]]
+    np.testing.assert_allclose(limits, [limits.iloc[0]] * 3)
+
+
+def test_a_likelihoods_mean_stops_at_one():
+    data = [400] * 3, [[30, 27, 24], [0, 30, 28], [0, 0, 30]]
+    rows = simstudy.fit("recovery", data, "S(t)f(.)", means=True).estimates
+    (mean,) = rows.query("parameter == 'mean(S)'").itertuples()
+    assert mean.estimate + 1.96 * mean.se > 1
+    assert (mean.lower, mean.upper) == pytest.approx((mean.estimate - 1.96 * mean.se, 1), abs=1e-4)
