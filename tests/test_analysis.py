@@ -108,3 +108,18 @@ def test_a_fault_is_placed(keys, said, folder):
 def test_a_model_alone_asks_for_its_data():
     done = cli("fit", "recovery")
     assert (done.returncode, "needs a data file" in done.stderr) == (2, True)
+
+
+def test_a_repeated_plot_gives_each_file_and_all_are_named(tmp_path):
+    saved(
+        tmp_path, "model: removal\ndata: darters\nestimator: mle\nplot: [a.png, a.pdf]\n", "a.yaml"
+    )
+    assert "Wrote a.png, a.pdf." in cli("fit", "a.yaml", cwd=tmp_path).stderr
+    cli("fit", "a.yaml", "--plot", "b.svg", "--plot", "b.png", cwd=tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "a.yaml",
+        "a.png",
+        "a.pdf",
+        "b.svg",
+        "b.png",
+    }

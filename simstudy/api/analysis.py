@@ -29,8 +29,9 @@ FLAGS = {
 }
 """The argument that each flag stands for, where the names differ."""
 WITH_COMMAS = ("groups", "labels", "intervals")
-FILES = ("recoveries", "covariates", "harvest", "plot", "report")
-NOT_RECORDED = ("plugins", "out", "plot", "report", "jobs", "progress", "strict", "format")
+FILES = ("recoveries", "covariates", "harvest")
+OUTPUTS = ("out", "plot", "report")
+NOT_RECORDED = ("plugins", *OUTPUTS, "jobs", "progress", "strict", "format")
 
 Texts = Annotated[tuple[Text, ...], BeforeValidator(listed)]
 
@@ -55,8 +56,8 @@ class Analysis(ReadOptions):
     replicates: Text | None = None
     correlations: bool = False
     out: Texts = ()
-    plot: Text | None = None
-    report: Text | None = None
+    plot: Texts = ()
+    report: Texts = ()
     format: Annotated[str, one_of("table", "csv", "json")] | None = None
     jobs: Text | None = None
     progress: bool = True
@@ -113,7 +114,7 @@ def _arguments(document: Document) -> dict[str, Any]:
     with at("model"):
         find_model(own["model"])
     own |= {name: folder / own[name] for name in FILES if name in own}
-    own["out"] = [folder / name for name in own.get("out", ())]
+    own |= {name: [folder / path for path in own.get(name, ())] for name in OUTPUTS}
     if rate := ",".join(own.pop("reporting", ())):
         own["reporting"] = (
             rate if is_number(re.split(r"[,+\u00b1%]", rate)[0].strip()) else folder / rate

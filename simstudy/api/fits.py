@@ -14,7 +14,7 @@ from simstudy.api.displays import fields_of
 from simstudy.api.fit_result import PAGES, PICTURES, Fit
 from simstudy.api.reading import Read, surveys, understood
 from simstudy.core import limits
-from simstudy.core.errors import InputError
+from simstudy.core.errors import InputError, listing
 from simstudy.core.model import Model
 from simstudy.core.schema import listed, number, whole
 from simstudy.core.source import ReadOptions, is_given
@@ -64,8 +64,8 @@ def fit(
     replicates: int | None = None,
     correlations: bool = False,
     out: str | Path | Sequence[str | Path] | None = None,
-    plot: str | Path | None = None,
-    report: str | Path | None = None,
+    plot: str | Path | Sequence[str | Path] | None = None,
+    report: str | Path | Sequence[str | Path] | None = None,
     jobs: int | None = None,
     progress: bool = True,
     strict: bool = False,
@@ -90,8 +90,8 @@ def fit(
     check         Simulate `replicates` data sets from each fit, by default 1000, for its bias and
                   coverage.
     correlations  Show the sampling correlations in the reports.
-    out           Files for the result: .xlsx, .csv, .md or .tex. `report` is an .html file, and `plot`
-                  an .svg, .png or .pdf.
+    out           Files for the result: .xlsx, .csv, .md or .tex. Those of `report` end in .html, and
+                  those of `plot` in .svg, .png or .pdf.
     jobs          Cores for a file of many sites, by default all; with a `progress` bar.
     strict        Raise FailedEstimatesError if any estimate fails.
     options       How to read the data, as the flags of `simstudy fit` say it: `covariates`, `area`,
@@ -174,6 +174,8 @@ def _fit(given: Mapping[str, Any]) -> Fit:
     )
     for path in outputs:
         fitted.save(path)
+    if outputs:
+        log.info("Wrote %s.", listing(list(map(str, outputs)), len(outputs)))
     if given.get("strict"):
         fitted._outcome.enforce(fitted)
     return fitted

@@ -30,8 +30,8 @@ UNCERTAINTY: Flags = {
 }
 OUTPUT: Flags = {
     "out": (Repeated, "FILE", "Write the result: .xlsx, .csv, .md or .tex; repeat for more."),
-    "report": (Path, "FILE", "Write an HTML report."),
-    "plot": (Path, "FILE", "Draw the main figure: .svg, .png or .pdf."),
+    "report": (Repeated, "FILE", "Write an HTML report."),
+    "plot": (Repeated, "FILE", "Draw the main figure: .svg, .png or .pdf; repeat for more."),
     "format": (Format, "table|csv|json", "How to print.  [default: table]"),
 }
 RUNNING: Flags = {
