@@ -19,6 +19,8 @@ class Ledger:
     rows: list[RowUse] = field(default_factory=list)
     served: set[str] = field(default_factory=set)
     """The options that took effect, and each role of --column that did."""
+    aside: bool = False
+    """Whether it is of a file beside the data, which its notes must then name."""
     _subjects: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
     def option(self, name: str) -> Any:

@@ -47,7 +47,11 @@ def settle(table: Table) -> None:
             table.set_aside(column, "no part of the data")
             idle.append(column)
     if named := [quoted(table.header[column], 30) for column in idle if table.header[column]]:
-        whose = f" in {table.name}" if table.options.recoveries is not None else ""
+        whose = (
+            f" in {table.name}"
+            if table.options.recoveries is not None or table.ledger.aside
+            else ""
+        )
         table.notes.append(f"Columns not used{whose}: {listing(named)}.")
     for role, names in table.options.columns.items():
         uses = [table.uses.get(at, "left") for at in find_named(table.header, names, some=True)]

@@ -155,12 +155,19 @@ def _note_gaps(kind: Kind, found: YearlyTable, by_group: Table, calendar: Calend
     made = "h" if kind is REPORTING else "N"
     served = [own for own in by_group if any(own)]
     lacking = [year for at, year in enumerate(calendar.years) if not all(own[at] for own in served)]
-    lacking += [
+    groups = [
         str(group.name)
         for group, rows in zip(calendar.groups, found.rows, strict=True)
         if (rows == NO_ROW).all()
     ]
-    if lacking:
+    found.table.notes.extend(
+        f"{found.table.name} has no {kind.role} for {listing(own)}, so there is no {made} there."
+        for own in (lacking, groups)
+        if own
+    )
+    names = [group.name for group in calendar.groups if group.name]
+    if kind is HARVEST and names and found.table.columns.keys().isdisjoint({"group", "age"}):
         found.table.notes.append(
-            f"{found.table.name} has no {kind.role} for {listing(lacking)}, so there is no {made} there."
+            f"{found.table.name} names no group, so its harvest is taken to be of just the birds that "
+            f"are fitted: {listing(names)}."
         )

@@ -69,6 +69,7 @@ def open_yearly(
     )
     opener = Opener(Ledger(ReadOptions(encoding=options.encoding, decimal=options.decimal)))
     opener.ledger.served |= {"encoding", "decimal"}
+    opener.ledger.aside = True
     name = str(content) if isinstance(content, str | Path) else flag.lstrip("-")
     table = opener.open(Path(content) if isinstance(content, str) else content, name, vocabulary)
     if not isinstance(table, Table):

@@ -90,10 +90,30 @@ def test_each_age_has_its_own_h_and_needs_its_own_harvest():
     assert list(rows(found, "h")["group"]) == ["adult", "young"]
     assert rows(found, "N").empty
     assert any(note.startswith("--harvest has no effect") for note in found.notes)
+    assert any(
+        note.endswith("just the birds that are fitted: adult, young.") for note in found.notes
+    )
+    assert "There is no estimate of population size" in " ".join(found.summary().split())
     found = simstudy.fit("recovery", data, "h01", reporting=0.4, harvest=pooled.assign(age="HY"))
     size, young = rows(found, "N"), rows(found, "h")["estimate"][1]
     assert set(size["group"]) == {"young"}
     np.testing.assert_allclose(size["estimate"], [1e4 / young] * 5)
+
+
+def test_what_is_filed_is_enough_to_work_out_n(tmp_path):
+    files = [tmp_path / "a.xlsx", tmp_path / "a.md"]
+    found = simstudy.fit(*MALLARDS, "m1", reporting=RATES, harvest=HARVESTS.assign(x=1), out=files)
+    book = pd.read_excel(files[0], sheet_name=None, engine="openpyxl")
+    size = rows(found, "N")["estimate"]
+    given = book["Surveys"]
+    np.testing.assert_allclose(given[["reporting", "reporting_se"]], RATES[["rate", "se"]])
+    recovery = book["Estimates"].query("parameter == 'f'")["estimate"].to_numpy()
+    np.testing.assert_allclose(given["harvest"] * given["reporting"] / recovery, size)
+    assert list(book["Answer"]["parameter"]) == ["mean(S)", "mean(h)"]
+    text = files[1].read_text()
+    assert f"year by year, is from {size.min():,.0f} to {size.max():,.0f}." in text
+    assert "| 1963 | 0.3000 | 0.0300 |" in text
+    assert "Columns not used in harvest: 'x'." in found.notes
 
 
 def test_a_year_that_a_file_lacks_is_named_and_left_out():

@@ -35,7 +35,7 @@ def test_a_workbook_has_all_that_the_fit_has(tmp_path):
     read = simstudy.read("recovery", "lee2004/mallards")
     fit = simstudy.fit("recovery", read, ["m1", "S(t)r(t)", "S(T)f(t)"], out=tmp_path / "a.xlsx")
     book = sheets(tmp_path / "a.xlsx")
-    assert " ".join(book) == "Summary Estimates Models Tests Coefficients Data Terms Notes"
+    assert " ".join(book) == "Summary Answer Estimates Models Tests Coefficients Data Terms Notes"
     arbitrary = fit.estimates["status"].str.startswith("confounded")
     assert arbitrary.sum() == 2
     np.testing.assert_allclose(

@@ -159,3 +159,20 @@ def test_h02_of_the_san_luis_mallards():
 def test_an_unknown_figure_is_refused_with_the_names():
     with pytest.raises(simstudy.InputError, match="Choose from: estimates, residuals"):
         simstudy.fit(*MALLARDS, "m3").plot("depletion")
+
+
+def test_a_wald_interval_that_is_stretched_near_one_is_pointed_out():
+    data = [400] * 3, [[30, 28, 27], [0, 30, 28], [0, 0, 30]]
+    wald, profile = (simstudy.fit("recovery", data, "m3", profile=own) for own in (False, True))
+    assert wald.headline["lower"][0] < profile.headline["lower"][0] - 0.2
+    assert ["stretched" in own.summary() for own in (wald, profile)] == [True, False]
+
+
+def test_a_group_keeps_its_colour_where_its_survival_is_split_by_time_since_marking():
+    groups = {"groups": {"female": {}, "male": {}}}
+    scenario = {"years": 5, "banded": 200, "survival": 0.6, "capture": 0.5} | groups
+    data = simstudy.simulate({"model": "recapture", "scenario": scenario})
+    survival, capture = simstudy.fit("recapture", data, "Phi(g*a2)p(g)").plot().axes
+    assert [line.get_color() for line in capture.lines] == [
+        line.get_color() for line in survival.lines[::2]
+    ]

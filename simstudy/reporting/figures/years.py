@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from simstudy.reporting.figures.points import LOOKS, Kind, Panel, Point
@@ -29,12 +30,13 @@ def draw(
 ) -> Drawing:
     shown = [own._replace(series=dict([*own.series.items()][: len(COLOURS)])) for own in every]
     shown = shown[:MOST_PANELS]
-    names = list(dict.fromkeys(name for panel in shown for name in panel.series))
+    names = list(dict.fromkeys(name for panel in shown for name in _look_alikes(panel, shown)))
     above = 0.25 + 0.17 * max(_legend_shape(panel)[0] for panel in shown)
     with canvas(0.2 + (HEIGHT + above + 0.3) * len(shown), WIDTH) as figure:
         grid = panels(figure, (len(shown), 1), 0.95, above, gaps=(above + 0.35, 0))
         for position, ((axes,), panel) in enumerate(zip(grid, shown, strict=True)):
-            _panel(axes, panel, names if len(names) <= len(COLOURS) else [*panel.series], joined)
+            looks = [*map(names.index, _look_alikes(panel, shown))]
+            _panel(axes, panel, looks if len(names) <= len(COLOURS) else range(len(looks)), joined)
             if all(other.x_label != panel.x_label for other in shown[position + 1 :][:1]):
                 axes.set_xlabel(panel.x_label)
     if len(every) > MOST_PANELS or any(len(panel.series) > len(COLOURS) for panel in every):
@@ -42,11 +44,17 @@ def draw(
     return Drawing(name, title, caption, figure)
 
 
-def _panel(axes: Any, panel: Panel, names: Sequence[str], joined: bool) -> None:
+def _look_alikes(panel: Panel, every: Sequence[Panel]) -> list[str]:
+    """For each series, the one whose colour it has: a group's is that of its first year since marking."""
+    others = {name for own in every for name in own.series} - panel.series.keys()
+    return [first if (first := f"{name} year 1") in others else name for name in panel.series]
+
+
+def _panel(axes: Any, panel: Panel, looks: Sequence[int], joined: bool) -> None:
     handles = {}
     yearly = [name for name, own in panel.series.items() if own[0].place]
-    for name, points in panel.series.items():
-        style = series_style(names.index(name))
+    for (name, points), position in zip(panel.series.items(), looks, strict=True):
+        style = series_style(position)
         if name in yearly:
             shift = 0 if joined else 0.5 * ((yearly.index(name) + 0.5) / len(yearly) - 0.5)
             handles[name] = _points(axes, points, shift, style, joined)
@@ -88,7 +96,8 @@ def _band(axes: Any, point: Point, occasions: int, style: Any) -> Any:
         axes.plot(np.mean(ends), point.value, **style | LOOKS[point.kind], clip_on=False)
     if not np.isfinite([point.lower, point.upper]).all():
         return line
-    return axes.fill_between(ends, point.lower, point.upper, color=colour, alpha=0.18, lw=0), line
+    look = {"facecolor": to_rgba(colour, 0.12), "edgecolor": colour, "lw": 0.7, "linestyle": ":"}
+    return axes.fill_between(ends, point.lower, point.upper, **look), line
 
 
 def _kinds(panel: Panel) -> list[Kind]:

@@ -5,10 +5,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from simstudy.core.errors import counted
-from simstudy.core.estimates import OK
+from simstudy.core.estimates import NORMAL_QUANTILE, OK
 from simstudy.fitting.headline import Summary, summaries
 from simstudy.fitting.result import Fit
+from simstudy.inference.harvest import ABUNDANCE
 from simstudy.likelihood.estimates import BOUNDARY
 from simstudy.reporting.fit.shown import composites, leading_estimator, shown_estimators, shown_rows
 from simstudy.reporting.formats.blocks import digits_for, number, p_value
@@ -16,6 +19,7 @@ from simstudy.reporting.glossary import capitalised, parameter_words, series
 
 SURVIVAL = ("S", "Phi")
 POOR_FIT = 0.05
+HIGH = 0.9
 LATER = re.compile(r"\byear (?!1$)\d+\+?$")
 
 
@@ -29,7 +33,21 @@ def answer(fit: Fit) -> list[str]:
     rate, *others = quoted_rates(fit, estimator)
     said = [f"{_sentence(fit, estimator, rate)}, by {_source(fit, estimator)}."]
     said += (f"{_sentence(fit, estimator, other)}." for other in others)
-    return [" ".join(said), *_doubts(fit, estimator, rows[rows["parameter"] == rate])]
+    said += _of_abundance(fit, rows[rows["parameter"] == ABUNDANCE])
+    return [" ".join(said), *_doubts(fit, estimator, rate, rows[rows["parameter"] == rate])]
+
+
+def _of_abundance(fit: Fit, rows: Any) -> Iterator[str]:
+    if not (surveyed := fit._request.surveyed) or not any(map(any, surveyed.coverage.harvest)):
+        return
+    if rows.empty:
+        yield "There is no estimate of population size: the notes say why."
+        return
+    spans = []
+    for group, own in rows.groupby(rows["group"].fillna(""), sort=False)["estimate"]:
+        ends = dict.fromkeys(f"{value:,.0f}" for value in (own.min(), own.max()))
+        spans.append(("from " if len(ends) > 1 else "") + " to ".join(ends) + _whose(group))
+    yield f"Lincoln's population size, year by year, is {series(spans)}."
 
 
 def quoted_rates(fit: Fit, estimator: str) -> list[str]:
@@ -102,7 +120,8 @@ def _years(fit: Fit, span: tuple[int, int]) -> str:
 
 def _source(fit: Fit, estimator: str) -> str:
     if not fit._request.estimators and (made := composites(fit).get(estimator)):
-        return f"the average of the {len(made.parts)} best models"
+        best = fit.models["estimator"].iloc[0]
+        return f"the average of the {len(made.parts)} best models, of which {best} is the first"
     ranked = list(fit.models["estimator"])
     if len(ranked) > 1 and estimator == ranked[0]:
         return f"{estimator}, the best of {len(ranked)} models"
@@ -110,20 +129,32 @@ def _source(fit: Fit, estimator: str) -> str:
     return f"{estimator}, the first of {others + 1} estimators" if others else estimator
 
 
-def _doubts(fit: Fit, estimator: str, rows: Any) -> Iterator[str]:
-    said = []
+def _doubts(fit: Fit, estimator: str, rate: str, rows: Any) -> Iterator[str]:
+    said, words = [], parameter_words(rate)
+    forms = f"estimate of {words} is", f"estimates of {words} are"
     if edges := int((rows["status"] == BOUNDARY).sum()):
-        said.append(
-            f"{counted(edges, 'estimate of it is', 'estimates of it are')} on the boundary."
-        )
+        said.append(f"{counted(edges, *forms)} on the boundary.")
     if flagged := int((~rows["status"].isin([OK, BOUNDARY])).sum()):
+        said.append(f"{counted(flagged, *forms)} flagged: see Status.")
+    if estimator in set(fit.models["estimator"]) and (stretched := _stretched(rows)):
         said.append(
-            f"{counted(flagged, 'estimate of it is', 'estimates of it are')} flagged: see Status."
+            f"{counted(stretched, 'interval is', 'intervals are')} Wald's, and stretched by lying near 1: "
+            "--profile avoids that."
         )
     if fit._request.c_hat is None:
         said += _poor_fit(fit, [estimator, *_parts(fit, estimator)])
     if said:
         yield " ".join(said)
+
+
+def _stretched(rows: Any) -> int:
+    """How many high rates have an interval that is even on the logit scale, and wide there."""
+    high = rows[rows["estimate"].between(HIGH, 1, "neither") & (rows["status"] == OK)]
+    with np.errstate(all="ignore"):
+        value, lower, upper = (
+            np.log(high[name] / (1 - high[name])) for name in ("estimate", "lower", "upper")
+        )
+    return int((np.isclose(value - lower, upper - value) & (upper - value > NORMAL_QUANTILE)).sum())
 
 
 def _parts(fit: Fit, estimator: str) -> list[str]:
@@ -137,5 +168,5 @@ def _poor_fit(fit: Fit, names: Sequence[str]) -> Iterator[str]:
         if (test := fit._tests.get(f"fit of {name}")) and test.p < POOR_FIT:
             yield (
                 f"{name} does not fit these data well ({p_words(test.p)}), so the intervals "
-                "may be too narrow. Try a fuller model, or --c-hat bootstrap."
+                "may be too narrow. Unless a model that allows for more does fit, give --c-hat bootstrap."
             )

@@ -176,6 +176,8 @@ def decimals(parameter: str, typical: float) -> int:
     """A density or a catchability may be of any size, by its units."""
     if parameter in ("density", "q") and 0 < typical < 0.01:
         return min(2 - math.floor(math.log10(typical)), 12)
+    if parameter == "N" and typical >= 10_000:
+        return 0
     return min(digits_for(typical), 2 if parameter == "N" else 4)
 
 
@@ -183,7 +185,7 @@ def matrix_table(fit: Fit, estimators: Sequence[str]) -> Table:
     """The first parameter alone, with a row for each group and a column for each estimator."""
     parameter = fit.estimates["parameter"].iloc[0]
     estimates = shown_rows(fit, estimators).query("parameter == @parameter")
-    digits = _digits(estimates)[parameter] - 1
+    digits = max(_digits(estimates)[parameter] - 1, 0)
     letters = dict(
         zip(estimates["status"][estimates["status"] != OK].unique(), cycle(ascii_lowercase))
     )

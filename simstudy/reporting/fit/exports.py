@@ -8,15 +8,19 @@ from simstudy.files.output import csv_text, json_text
 from simstudy.fitting.result import Fit
 from simstudy.reporting.fit import report
 from simstudy.reporting.fit.checks import verdicts
+from simstudy.reporting.fit.headline import headline
 from simstudy.reporting.fit.origin import Origin, origin_section
 from simstudy.reporting.fit.records import records
 from simstudy.reporting.fit.shown import shown_estimators, shown_rows
+from simstudy.reporting.fit.surveys import surveys
 from simstudy.reporting.formats.latex import to_latex
 from simstudy.reporting.formats.markdown import to_markdown
 from simstudy.reporting.formats.workbook import Sheet, to_workbook
+from simstudy.reporting.glossary import series
 
 SUFFIXES = (".xlsx", ".csv", ".md", ".tex")
 COLUMN_WORDS = (
+    ["index, label", "The occasion's number, and your own name for it"],
     ["se", "The standard error"],
     ["lower, upper", "The limits of the 95% interval"],
     ["status", "ok, or the reason to doubt the estimate"],
@@ -49,18 +53,21 @@ def _sheets(fit: Fit, origin: Origin, correlations: bool) -> Iterator[Sheet]:
     shown, every = shown_estimators(fit), list(fit.estimates["estimator"].unique())
     made = origin_section(origin)
     checked = verdicts(fit, fit.checks["estimator"].unique())
+    first = fit.sites if fit._sites else headline(fit)
+    quoted = "Sites" if fit._sites else "Answer"
     said = [
         *report.opening(fit),
         fit._reading.summary,
         *fit.remarks,
         *checked,
-        f"The estimates to quote come first in the sheet {'Sites' if fit._sites else 'Estimates'}.",
+        f"The sheet {quoted} has the numbers to quote. " * (not first.empty)
+        + f"Estimates has every row, with those of {series(shown)} first." * bool(shown),
         "",
         *made.paragraphs,
     ]
     yield "Summary", pd.DataFrame({report.title(origin): [*said, *made.listing.splitlines()]})
-    if fit._sites:
-        yield "Sites", fit.sites
+    if not first.empty:
+        yield quoted, first
     estimates = shown_rows(fit, every)
     leading = estimates["estimator"].isin(shown)
     yield "Estimates", pd.concat([estimates[leading], estimates[~leading]])
@@ -71,6 +78,8 @@ def _sheets(fit: Fit, origin: Origin, correlations: bool) -> Iterator[Sheet]:
     if correlations:
         yield "Correlations", fit.correlations
     yield "Data", fit._model.files.table_of(fit._reading.datasets)
+    if not (outside := surveys(fit)).empty:
+        yield "Surveys", outside
     terms = report.terms(fit, [name for name in every if name not in shown])
     meanings = [
         *(row.cells for row in terms.rows),

@@ -70,7 +70,7 @@ def _tests(fit: Fit) -> Table:
         " ".join(text for key, text in meanings.items() if any(key in row.cells[0] for row in rows))
     ]
     if (fit.tests["df"] == 0).any():
-        notes.append("With 0 df, too few cells were left for a chi-square test.")
+        notes.append("A fit has no df where too few cells were left for the chi-square law.")
     if any(row.marks for row in rows):
         notes.append(SIMULATED)
     return Table(
@@ -82,4 +82,4 @@ def _tests(fit: Fit) -> Table:
 
 
 def _degrees(df: int | None, residual: int | None) -> str:
-    return f"{df}, {residual}" if residual else number(df, 0)
+    return f"{df}, {residual}" if residual else number(df or None, 0)

@@ -28,7 +28,8 @@ def origin_section(origin: Origin) -> Section:
     said += [f"{name} had the SHA-256 checksum {checksum}." for name, checksum in origin.files]
     flags = "".join(f" --plugin {name}" for name in origin.plugins)
     again = (
-        f"To make it again, save this as analysis.yaml and run: simstudy fit analysis.yaml{flags}"
+        "To make it again, save this as analysis.yaml and run, with --report or --out for a file: "
+        f"simstudy fit analysis.yaml{flags}"
     )
     listing = yaml.dump(
         dict(origin.arguments), Dumper=_Plain, sort_keys=False, allow_unicode=True, width=1000

@@ -14,6 +14,7 @@ from simstudy.reporting.fit.estimates import estimates_table, matrix_table
 from simstudy.reporting.fit.findings import findings
 from simstudy.reporting.fit.origin import Origin, origin_section
 from simstudy.reporting.fit.shown import detailed_estimators, shown_estimators, shown_rows
+from simstudy.reporting.fit.surveys import surveys_table
 from simstudy.reporting.fit.terms import terms_table
 from simstudy.reporting.formats.blocks import Block, Figure, Page, Row, Section, Table, labels
 
@@ -37,6 +38,7 @@ def document(fit: Fit, origin: Origin, correlations: bool = False) -> Page:
         *opening(fit),
         fit._reading.summary,
         *_tables(fit, correlations),
+        *surveys_table(fit),
         terms(fit),
         *_notes(fit),
         origin_section(origin),
@@ -55,6 +57,7 @@ def page(fit: Fit, origin: Origin, figures: Sequence[Figure], correlations: bool
         *main,
         *_tables(fit, correlations),
         *(figure for figure in figures if figure not in main),
+        *surveys_table(fit),
         terms(fit, _others(fit)),
         *_notes(fit),
         *_of_others(fit),

@@ -16,6 +16,7 @@ COMPOSITES = {
     "random": "That estimator's yearly survival, parted into sampling error and real variation (Burnham "
     "and White 2002)",
 }
+LINCOLN = "beside h, it is Lincoln's estimate, the harvest over h"
 SINCE_MARKING = (
     "Beside a group, year 1 is the year that starts at marking, and year 2+ all later ones"
 )
@@ -24,6 +25,8 @@ SINCE_MARKING = (
 def terms_table(fit: Fit, estimators: Sequence[str], parameters: Iterable[str]) -> Table:
     """With the ranked models, and any that these estimators are made of."""
     meanings = {**MEANINGS, **fit._model.advice.meanings}
+    if fit._request.surveyed:
+        meanings["N"] = meanings["N"][0], f"{meanings['N'][1]}; {LINCOLN}"
     rows = []
     for name in dict.fromkeys(parameters):
         if name in meanings:
