@@ -25,6 +25,7 @@ from simstudy.plugins.loading import Plugin
 from simstudy.reporting.design import report as design_report
 from simstudy.reporting.design.answer import answer as answer_of
 from simstudy.reporting.design.figures import orders
+from simstudy.reporting.design.words import claim
 from simstudy.reporting.figures.painter import write_figures
 from simstudy.reporting.formats.blocks import Figure, Page, Table
 from simstudy.reporting.formats.html import to_html
@@ -49,9 +50,9 @@ def design(
 ) -> Design:
     """Find the smallest study that meets a target, the best that a budget buys, or what a plan gives.
 
-    `config` is a design file's path, or the same as a dict. `out` defaults to results/<name>, where an
-    earlier design is kept under superseded. `plugins` are your own estimators, which the config can then
-    name. It returns a `Design`.
+    `config` is a design file's path, or the same as a dict. `out` defaults to results/<name>. An
+    earlier design there is kept under superseded. `plugins` are your own estimators, which the config
+    can then name. It returns a `Design`.
 
     A simple design needs only `keywords`, as in `design(years=5, survival=0.6, recovery=0.07, cv=0.05)`:
 
@@ -103,9 +104,8 @@ def design(
     }
     found = Design(answer, folder, design_report.blocks(advice), page, list(orders(advice)))
     try:
-        if out is None:
-            _keep_earlier(folder, stored["config"])
-        _write(folder, stored, page, study_config(advice))
+        _keep_earlier(folder, stored["config"])
+        _write(folder, stored, page, study_config(advice, claim(advice)))
     except InputError:
         log.warning("The answer could not be saved. %s", found)
         raise

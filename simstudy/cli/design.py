@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 import simstudy
 from simstudy.cli.common import Flags, Jobs, Plugins, emit, flag, show, with_flags
+from simstudy.cli.reading import Repeated
 
 
 class Format(StrEnum):
@@ -30,11 +31,14 @@ RATES: Flags = {
     "capture": (str, "P", "The chance of a live recapture, such as 0.4."),
     "year_sd": (str, "SD", "Of logit survival between years, or the word pilot."),
     "pilot": (str, "FILE", "Take the rates from this data."),
+    "where": (Repeated, "TEXT", "Keep the pilot's rows that match, as in age=Adult."),
+    "only": (Repeated, "NAME", "Keep this group or site of the pilot."),
     "model": (str, "NAME", "The pilot's, if it is not of recoveries."),
 }
 PRECISION: Flags = {
     "cv": (str, "CV", "The CV wanted for survival, such as 0.05."),
     "of": (str, "WHAT", "mean, each, a year or a contrast.  [default: mean]"),
+    "group": (str, "NAME", "The class that the target is of.  [default: each]"),
     "reporting": (str, "RATE,SE", "A reporting rate; the target is then the harvest rate."),
     "assurance": (str, "P", "The chance wanted of meeting the target, given a pilot's error."),
 }
@@ -79,6 +83,7 @@ def design(
     from simstudy.files.output import json_text
     from simstudy.reporting.figures.painter import early_painter
 
+    keywords = {name: own for name, own in keywords.items() if own != []}
     with early_painter():
         found = simstudy.design(file, out, jobs=jobs, plugins=plugin or (), **keywords)
     if form is Format.JSON:

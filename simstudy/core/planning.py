@@ -80,6 +80,8 @@ class Pilot(NamedTuple):
     """The scenario, if the estimates had these values."""
     year_sd: tuple[float, float, float] | None = None
     """Of survival's logit, with its limits, if there are years enough to tell."""
+    size: str = ""
+    """Its counts of animals, in words."""
 
 
 class Worse(NamedTuple):

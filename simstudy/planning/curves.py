@@ -1,5 +1,6 @@
 """The metric on either side of a plan, for the report's figure."""
 
+import math
 from dataclasses import replace
 
 from simstudy.core.planning import Plan
@@ -44,7 +45,10 @@ def over_birds_and_years(search: Search, chosen: Outcome) -> dict[int, list[Outc
     if brief.lever != "banded":
         search, along = replace(search, fixed=chosen.plan), replace(brief, levers={"banded": lever})
     lines = {}
-    for years in dict.fromkeys(round(whole["years"] * factor) for factor in DURATIONS):
+    longest = (
+        brief.levers["years"].highest if "years" in brief.levers and not brief.given else math.inf
+    )
+    for years in dict.fromkeys(int(min(round(whole["years"] * own), longest)) for own in DURATIONS):
         fixed = {name: own for name, own in search.fixed.items() if name != "banded"}
         line = Search(search.simulate, along, fixed | {"years": years})
         plans = [line.plan(whole["banded"] * factor) for factor in FACTORS]

@@ -8,10 +8,11 @@ from simstudy.core.schema import listed
 from simstudy.planning.config import EFFECTS
 
 SCENARIO = ("years", "banded", "survival", "recovery", "capture", "year_sd")
-TARGET = ("cv", "power", "of", "alpha", "detect", "from_year", *EFFECTS)
+TARGET = ("cv", "power", "of", "group", "alpha", "detect", "from_year", *EFFECTS)
 OTHERS = ("pilot", "estimator", "assurance", "budget", "replicates", "seed")
+OF_PILOT = ("where", "only")
 COSTS = {"bird_cost": "bird", "year_cost": "year"}
-KEYWORDS = (*SCENARIO, *TARGET, *OTHERS, *COSTS, "model", "two_sided", "reporting")
+KEYWORDS = (*SCENARIO, *TARGET, *OTHERS, *COSTS, "model", "two_sided", "reporting", *OF_PILOT)
 EXAMPLE = "For example: simstudy design --years 5 --survival 0.6 --recovery 0.07 --cv 0.05"
 
 
@@ -43,6 +44,8 @@ def config_of(given: Mapping[str, Any]) -> dict[str, Any]:
         scenario["harvest"] = dict(zip(("reporting", "reporting_se"), parts, strict=False))
         target["parameter"] = "h"
     config = {"model": model, "scenario": scenario, "target": target, **part(OTHERS)}
+    if reading := part(OF_PILOT):
+        config["pilot"] = {"file": given["pilot"], **reading}
     if costs := {key: given[name] for name, key in COSTS.items() if name in given}:
         config["cost"] = costs
     vary = [name for name in ("banded", "years") if name not in given]
@@ -57,6 +60,10 @@ def _require_enough(given: Mapping[str, Any]) -> None:
         wanted.insert(0, ("years",))
     if missing := [flag(names[0]) for names in wanted if given.keys().isdisjoint(names)]:
         raise InputError(f"Give a design file, or add {', '.join(missing)}. {EXAMPLE}")
+    for name in given.keys() & OF_PILOT if "pilot" not in given else ():
+        raise InputError(f"{flag(name)}: chooses among a pilot's data. Add --pilot.")
+    if "change" in given and "from_year" not in given:
+        raise InputError("--change: needs the year in which it starts. Add --from-year.")
     if "budget" in given and not given.keys() & COSTS:
         raise InputError("--budget: needs --bird-cost, --year-cost or both. Add them.")
     if "power" in given and given.keys().isdisjoint([*EFFECTS, "detect", "from_year", "of"]):

@@ -268,4 +268,6 @@ def _pilot(model: Model, pilot: Mapping[str, Any], folder: Path) -> tuple[Pilot,
         data, *others = reading.datasets.values()
         if others:
             raise InputError("has several sites. Choose one, as in {file: ..., only: NAME}.")
-        return model.planning.pilot(data), [reading.summary, *reading.notes]
+        counts = model.advice.counts(data) if model.advice.counts else {}
+        size = ", ".join(f"{own.sum():,.0f} {name.lower()}" for name, own in counts.items())
+        return model.planning.pilot(data)._replace(size=size), [reading.summary, *reading.notes]

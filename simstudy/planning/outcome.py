@@ -1,7 +1,7 @@
 """How a plan did in its simulated studies."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class Outcome:
     """The share of its square that more animals shrink."""
     tolerated: float
     """The share of failures allowed."""
+    width: float
+    """The mean of the finite intervals'."""
+    rivals: tuple[tuple[str, float], ...] = ()
+    """The other classes that the target is of, each with its own worst value."""
 
     @property
     def reliable(self) -> bool:
@@ -52,7 +56,10 @@ def outcome_of(brief: Brief, plan: Plan, keys: list[Key], values: Floats) -> Out
     failed = float(values[FIELDS.index("failed")].mean(axis=1).max())
     with np.errstate(all="ignore"):
         each = [_of_one(brief, plan, key, values[:, at], failed) for at, key in enumerate(keys)]
-    return max(each, key=lambda outcome: outcome.shortfall)
+    worst = max(each, key=lambda outcome: outcome.shortfall)
+    rivals = {own.key[2]: own.value for own in sorted(each, key=lambda outcome: outcome.shortfall)}
+    others = tuple((name, own) for name, own in rivals.items() if name and name != worst.key[2])
+    return replace(worst, rivals=others)
 
 
 def _of_one(brief: Brief, plan: Plan, key: Key, values: Floats, failed: float) -> Outcome:
@@ -62,13 +69,13 @@ def _of_one(brief: Brief, plan: Plan, key: Key, values: Floats, failed: float) -
     wanted = np.full(len(truths), truth) if target.long_run and _varies(brief) else truths
     errors = estimate - (truth if target.long_run else truths)
     bias, between, lasting = _mean(errors[used]), 0.0, 0.0
+    widths = (upper - lower)[np.isfinite(upper - lower)]
     if target.metric == "power":
         critical, signs = critical_z(brief)
         rejected = np.any([sign * z > critical for sign in signs], axis=0)
         value, error = controlled_mean(rejected.astype(float), control)
         value = min(max(value, 0.0), 1.0)
     elif target.metric == "ci_width":
-        widths = (upper - lower)[np.isfinite(upper - lower)]
         value = _mean(widths)
         error = math.sqrt(_mean(np.square(widths - value)) / max(len(widths) - 1, 1))
     else:
@@ -96,6 +103,7 @@ def _of_one(brief: Brief, plan: Plan, key: Key, values: Floats, failed: float) -
         float(between),
         float(1 - lasting) if lasting < 1 else 0.0,
         max(brief.config.failures, FEWEST_FAILURES),
+        _mean(widths),
     )
 
 

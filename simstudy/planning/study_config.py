@@ -9,14 +9,15 @@ from simstudy.planning.brief import Brief
 
 REPLICATES = 5000
 MEASURES = {
-    "cv": "its sd over its truth",
-    "rmse": "its rmse",
-    "ci_width": "its ci_width",
+    "cv": "its SD over its truth",
+    "rmse": "its RMSE",
+    "ci_width": "its CI width",
     "power": "the rejection rate of its z test",
 }
 
 
-def study_config(advice: Advice) -> str:
+def study_config(advice: Advice, claim: str = "") -> str:
+    """`claim` says what the design found."""
     brief, plan = advice.brief, advice.outcome.plan
 
     def settings(own: Brief) -> Any:
@@ -24,6 +25,7 @@ def study_config(advice: Advice) -> str:
 
     config: dict[str, Any] = {
         "title": f"{brief.config.title or 'Study design'}: a check",
+        "description": f"{claim} {_how_to_read(brief)}".strip(),
         "model": brief.model.name,
         "replicates": REPLICATES,
         "bootstrap": brief.resamples,
@@ -35,16 +37,23 @@ def study_config(advice: Advice) -> str:
     if brief.target.metric == "power":
         config["alpha"] = brief.target.alpha
         config["trials"]["no change"] = settings(brief.unchanged())
-    measure = MEASURES[brief.target.metric]
-    if brief.settings.get("year_sd") and brief.target.long_run != (brief.target.metric == "cv"):
-        measure = "its rmse over its truth" if brief.target.metric == "cv" else "its sd"
-    what = " ".join((brief.quantity.text if brief.quantity else brief.parameter).split())
-    head = (
-        f"# Check the design with: simstudy run study.yaml\n# The target is of {what}: {measure}.\n"
-    )
-    return head + yaml.safe_dump(
+    return "# Check the design with: simstudy run study.yaml\n" + yaml.safe_dump(
         config, sort_keys=False, default_flow_style=None, allow_unicode=True
     )
+
+
+def _how_to_read(brief: Brief) -> str:
+    metric, varying = brief.target.metric, brief.settings.get("year_sd")
+    measure = MEASURES[metric]
+    if varying and metric in ("cv", "rmse") and brief.target.long_run != (metric == "cv"):
+        measure = "its RMSE over its truth" if metric == "cv" else "its SD"
+    what = " ".join((brief.quantity.text if brief.quantity else brief.parameter).split())
+    said = f"Below, look at {what}, and take {measure}."
+    if varying and brief.target.long_run:
+        said += (
+            " Coverage here is of each study's own years, and the design's is of the long-run rate."
+        )
+    return said
 
 
 def _as_typed(value: Any) -> Any:

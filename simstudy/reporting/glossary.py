@@ -72,7 +72,9 @@ def estimator_words(model: Model, estimator: Estimator[Any], grouped: bool) -> s
         return f"the function {estimator.name}"
     cited = re.search(r"\d{4}|peer-reviewed", estimator.description)
     source = "" if cited else f" (see {model.source})"
-    return f"the estimator {estimator.name}: {_lowered(estimator.description)}{source}"
+    if re.match(r"\w+'s", text := estimator.description):  # which names it
+        return f"{text}{source}"
+    return f"the estimator {estimator.name}: {text[:1].lower()}{text[1:]}{source}"
 
 
 def label_words(text: str, grouped: bool) -> str:
@@ -106,8 +108,3 @@ def _factor(name: str) -> str:
     if name in FACTORS:
         return FACTORS[name]
     return f"{name[-1]} classes of {'age' if name.startswith('age') else 'time since marking'}"
-
-
-def _lowered(text: str) -> str:
-    """Unless it starts with a person's name."""
-    return text if re.match(r"\w+'s", text) else text[:1].lower() + text[1:]

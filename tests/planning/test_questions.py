@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import yaml
 from scipy import special, stats
 
 import simstudy
-from helpers import Z, cli_apart, run, saved
+from helpers import Z, cli, cli_apart, run, saved
 from simstudy.planning.control import controlled_mean
 from simstudy.version import __version__
 
@@ -280,7 +281,8 @@ def test_the_report_opens_with_the_answer_and_then_the_methods(tmp_path):
     for words in (*wanted, "800 simulated", "seed 7", __version__):
         assert words in methods
     figure = (tmp_path / "figures/curve.svg").read_text("utf-8")
-    assert all(f">{text}<" in figure for text in ("6 years", "10 years", "Cost", "Birds a year"))
+    assert all(f">{text}" in figure for text in ("6 years", "10 years", "Cost", "Birds a year"))
+    assert ">Power to detect a change of -0.15" in figure
 
 
 def test_a_users_own_study_beside_a_design_is_kept(design, tmp_path, caplog):
@@ -358,3 +360,50 @@ def test_the_words_fit_the_plan(design, config, words):
     found = design({"scenario": DUCKS, "target": {"cv": 0.1}, "replicates": 500} | config)
     for own in words:
         assert own in repr(found) + found.answer["methods"]
+
+
+def test_a_class_is_called_worst_served_only_beside_others(design):
+    config = {"scenario": DUCKS | {"banded": 500, "young": YOUNG}, "estimator": "h01"}
+    config |= {"vary": "none", "replicates": 400}
+    both, adults = design(config), design(config | {"target": {"of": "mean(S[adult])"}})
+    assert "worst served, young" in both.answer["methods"]
+    assert "worst served" not in adults.answer["methods"] + repr(adults)
+    assert "on mean survival (adult)" in adults.answer["methods"]
+    (rival,) = re.findall(r"The same plan gives a CV of (\S+) for adult", repr(both))
+    assert float(rival) == pytest.approx(adults.answer["achieved"], abs=Z * adults.answer["mcse"])
+
+
+def test_flags_choose_a_pilots_birds_and_the_targets_class(design, tmp_path):
+    scenario = DUCKS | {"banded": 900, "young": YOUNG | {"banded": 700}}
+    table = simstudy.simulate({"model": "recovery", "scenario": scenario})
+    plan = {"years": 5, "banded": 500, "replicates": 100}
+    flags = [f"--{name}={value}" for name, value in plan.items()]
+    pilot = saved(tmp_path, table.to_csv(index=False))
+    done = cli(
+        "design", *flags, "--pilot", pilot, "--only", "adult", "--format", "json", cwd=tmp_path
+    )
+    assert "pilot data (4,500 banded, " in json.loads(done.stdout)["methods"]
+    assert design(**plan, pilot=table, estimator="h01", group="adult").answer["group"] == "adult"
+    with pytest.raises(simstudy.InputError, match="Add --pilot"):
+        design(**DUCKS, banded=500, only="adult")
+    with pytest.raises(simstudy.InputError, match="Add --from-year"):
+        design(**DUCKS, banded=500, change=-0.1)
+
+
+def test_the_methods_own_up_to_a_plan_that_is_over_the_budget(design):
+    methods = design(**DUCKS, cv=0.05, budget=50000, bird_cost=20, replicates=400).answer["methods"]
+    assert "over the budget of 50,000. The best within it, 500 birds a year for 5 years" in methods
+
+
+def test_intervals_that_run_wide_are_pointed_out_as_the_check_finds_them(design, tmp_path):
+    assert "run wide" not in repr(design(**DUCKS, banded=3000, replicates=4000))
+    found = design(**RATES, years=11, banded=150, replicates=20000)
+    (quoted,) = re.findall(r"will suggest a CV of (\S+)\.", repr(found))
+    check = run(found.folder / "study.yaml", tmp_path / "check")
+    (se,) = check.summary.query("parameter == 'mean(S)' and measure == 'mean_se'").itertuples()
+    assert float(quoted) == pytest.approx(se.value / 0.6, abs=Z * math.sqrt(2) * se.mcse / 0.6)
+    assert (
+        f"found a CV of {found.answer['achieved']:.4f}" in (check.folder / "table.md").read_text()
+    )
+    earlier = json.loads((found.folder / "superseded/1/design.json").read_text())
+    assert earlier["plan"]["banded"] == 3000

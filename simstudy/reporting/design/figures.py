@@ -1,14 +1,17 @@
 """What a design's figures show."""
 
 import math
+import re
 from collections.abc import Iterator
+from textwrap import fill
 
 from simstudy.core.charts import Chart, Plans, Series
 from simstudy.planning.advice import Advice
 from simstudy.planning.outcome import Outcome
-from simstudy.reporting.design.phrases import METRICS
+from simstudy.reporting.design.phrases import METRICS, subject_words
 from simstudy.reporting.figures.orders import Order
 
+AXIS_LETTERS = 45
 LEFT_OUT = "Each point is from a short simulation. Plans whose fits fail too often are left out."
 
 
@@ -40,7 +43,7 @@ def curves(advice: Advice) -> Plans | None:
     return Plans(
         f"{metric} by {words}{', and by years' if lines else ''}",
         LEFT_OUT,
-        metric,
+        _axis(advice),
         [words.capitalize(), "Cost" if brief.config.cost else "Birds in all"][: len(chosen) - 1],
         {name: own for name, own in points.items() if own},
         chosen,
@@ -50,14 +53,26 @@ def curves(advice: Advice) -> Plans | None:
     )
 
 
+def _axis(advice: Advice) -> str:
+    brief = advice.brief
+    subject = re.sub(r"^on ", "of ", subject_words(brief))
+    return fill(f"{METRICS[brief.target.metric]} {subject}", AXIS_LETTERS, max_lines=2)
+
+
 def _durations(advice: Advice) -> Chart | None:
     brief = advice.brief
-    plans = [own.need.outcome.plan for own in advice.choice.durations if own.need.value]
-    if len(plans) < 2 or not advice.searched:
+    runs = [own.need.outcome for own in advice.choice.durations if math.isfinite(own.loss)]
+    if len(runs) < 2:
         return None
     name, duration = list(brief.levers.items())[-1]
-    x, costs = [plan[name] for plan in plans], [brief.cost(plan) or 0 for plan in plans]
-    lines = [Series("Cheapest plan that meets the target", x, costs, joined=False)]
+    x = [run.plan[name] for run in runs]
+    if not advice.searched:
+        best = Series("Best plan", x, [run.value for run in runs], joined=False)
+        caption = "A longer study has less to spend in each year."
+        axes = duration.words.capitalize(), METRICS[brief.target.metric]
+        return Chart("What each duration buys", caption, *axes, [best])
+    costs = [brief.cost(run.plan) or 0 for run in runs]
+    lines = [Series("Cheapest plan", x, costs, joined=False)]
     if budget := brief.config.budget:
         lines.append(Series("Budget", [x[0], x[-1]], [budget] * 2))
     caption = "A longer study needs less effort at a time, but runs up more fixed costs."

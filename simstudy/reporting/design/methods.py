@@ -9,6 +9,7 @@ from simstudy.core.wording import setting_words
 from simstudy.planning.advice import Advice
 from simstudy.planning.assurance import DRAWS, is_used
 from simstudy.planning.brief import Brief
+from simstudy.planning.variants import POOR_COVERAGE
 from simstudy.reporting.design.phrases import (
     amount,
     goal_words,
@@ -50,6 +51,12 @@ PRICES = {
 DEFINITIONS = {
     "cv": "The coefficient of variation (CV) is the estimate's standard deviation over its true value.",
     "rmse": "The root mean squared error (RMSE) counts both bias and variance.",
+}
+TESTED = {
+    "change": "mean survival before the change against that after it",
+    "trend": "the slope of logit survival on time",
+    "slope": "the slope of logit survival on the covariate",
+    "difference": "one group's mean survival against the other's",
 }
 APART = ("young", "subadult", "groups", "harvest")
 STATED_IN_THE_PLAN = ("years", "banded", "passes")
@@ -105,14 +112,15 @@ def _assumptions(advice: Advice) -> Iterator[str]:
             if is_used(brief, key)
         ]
         if rates:
-            yield f"A constant-rate fit to pilot data gave {series(rates)}."
+            size = f" ({pilot.size})" if pilot.size else ""
+            yield f"A constant-rate fit to pilot data{size} gave {series(rates)}."
     yield f"Unless stated, we took {series(list(_usual(brief)))}."
 
 
 def _usual(brief: Brief) -> Iterator[str]:
     yield "animals to be alike and independent"
     if brief.planning.detection:
-        yield "rates to be the same each year"
+        yield f"{'other ' if brief.settings.get('year_sd') else ''}rates to be the same each year"
         yield "marks to be neither lost nor harmful"
     else:
         yield "the population to be closed"
@@ -165,7 +173,10 @@ def _analysis(advice: Advice) -> Iterator[str]:
     yield f"The data will be analysed by {analysis}{resampled}."
     if target.metric == "power" and brief.quantity:
         sides = "one" if brief.quantity.side in ("<", ">") else "two"
-        yield f"The test is a {sides}-sided z test at the {100 * target.alpha:g}% level."
+        tested = (
+            TESTED[brief.effect.kind] if brief.effect and not target.of else brief.quantity.text
+        )
+        yield f"The test is a {sides}-sided z test, at the {100 * target.alpha:g}% level, of {tested}."
         if brief.effect and brief.effect.kind == "slope" and "covariates" not in brief.settings:
             yield "The covariate has a mean of 0, an SD of 1 and no trend."
     if target.metric in DEFINITIONS:
@@ -183,7 +194,7 @@ def _simulation(advice: Advice) -> Iterator[str]:
         aim = f"searched for the {least} plan with {goal_words(brief)}"
     elif brief.given is None:
         aim = f"searched for the best plan within a budget of {amount(brief.config.budget or 0)}"
-    yield f"By simulation (simstudy {__version__}, seed {brief.config.seed}), we {aim}."
+    yield f"We {aim}, by simulation (simstudy {__version__}, seed {brief.config.seed})."
     subject = "" if advice.searched else f" {subject_words(brief)}"
     size = (
         f", and the test rejected in {advice.size.value:.1%} when there was no effect"
@@ -196,8 +207,19 @@ def _simulation(advice: Advice) -> Iterator[str]:
         f"{shown_error(outcome, brief)}){size}."
     )
     yield from filter(None, [whose_words(brief, outcome)])
+    if outcome.coverage < POOR_COVERAGE:
+        yield f"The 95% interval held the true value in only {outcome.coverage:.0%} of them."
+    if (
+        advice.searched
+        and (budget := brief.config.budget)
+        and (brief.cost(outcome.plan) or 0) > budget
+    ):
+        yield f"That plan is over the budget of {amount(budget)}."
+        if best := advice.affordable and advice.affordable.best.need.outcome:
+            gives = metric_words(brief, shown(best.value, brief))
+            yield f"The best within it, {plan_words(brief, best.plan)}, gave {gives}."
     if advice.chance is not None:
         yield (
-            f"Over {DRAWS} draws from the sampling distribution of the pilot's rates, the chance that it "
-            f"meets the target is {advice.chance:.0%}."
+            f"Over {DRAWS} draws from the sampling distribution of the pilot's rates, the chance that the "
+            f"chosen plan meets the target is {advice.chance:.0%}."
         )

@@ -112,8 +112,14 @@ def subject_words(brief: Brief) -> str:
     if brief.quantity:
         mean = brief.quantity.lone_mean
         what = parameter_words(brief.quantity.text)
-        if mean and mean.of.lone == Reference(brief.parameter):
+        if (
+            mean
+            and isinstance(of_what := mean.of.lone, Reference)
+            and of_what.name == brief.parameter
+        ):
             what = f"{'geometric mean' if mean.geometric else 'mean'} {name}"
+            if of_what.selectors:
+                what += f" ({', '.join(of_what.selectors).replace('..', ' to ')})"
     else:
         of = f"every year's {name}" if target.of == "each" else f"{name} in year {target.of}"
         what = of if target.of else name
@@ -138,6 +144,10 @@ def whose_words(brief: Brief, outcome: Outcome) -> str:
         or (brief.effect and not outcome.key[2])
     ):
         return ""
-    if group := outcome.key[2]:
+    if (group := outcome.key[2]) and outcome.rivals:
         return f"The figures are for the class of birds that is worst served, {group}."
+    if group:
+        return (
+            "" if group in subject_words(brief) else f"The figures are for the class {group} alone."
+        )
     return "The figures are for all classes of birds together."

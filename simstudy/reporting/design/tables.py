@@ -11,7 +11,7 @@ from simstudy.planning.assurance import is_used
 from simstudy.planning.brief import Brief
 from simstudy.planning.options import Choice, Option
 from simstudy.planning.outcome import Outcome
-from simstudy.planning.variants import Variant
+from simstudy.planning.variants import Variant, rejects_too_often
 from simstudy.reporting.design.phrases import METRICS, SPREAD, amount, lever_words, rough, shown
 from simstudy.reporting.formats.blocks import (
     MISSING,
@@ -142,7 +142,11 @@ def _pilot(brief: Brief, pilot: Pilot) -> Table:
         used = brief.config.scenario.get("year_sd") == "pilot"
         name = "SD of logit survival between years"
         rows.append(Row([name, sd, MISSING, lower, upper, "yes" if used else "no"]))
-        notes += [] if used else ["To use that SD, give the scenario year_sd: pilot."]
+        notes += (
+            []
+            if used
+            else ["To use that SD, give --year-sd pilot, or the scenario year_sd: pilot."]
+        )
     headings = [
         Heading("Estimate"),
         Heading("SE"),
@@ -161,7 +165,7 @@ def _variants(advice: Advice, title: str, heading: str, variants: list[Variant])
         if sized:
             cells[Heading("Size")] = number(own.size.value if own.size else None, 1, percent=True)
         needs = [_needs(advice, own)] if advice.searched else []
-        marks = {1: "!"} if own.misleads else {}
+        marks = {1 + list(cells).index(Heading(_at_fault(brief, own))): "!"} if own.misleads else {}
         rows.append(Row([own.name, *cells.values(), *needs], marks=marks))
     headings = [
         *labels(heading),
@@ -177,6 +181,13 @@ def _variants(advice: Advice, title: str, heading: str, variants: list[Variant])
     if advice.searched:
         headings.append(Heading(lever_words(brief, advice.outcome.plan).capitalize(), "Needs"))
     return Table(title, headings, rows, notes)
+
+
+def _at_fault(brief: Brief, own: Variant) -> str:
+    """The column that shows why it misleads."""
+    if rejects_too_often(brief, own.size):
+        return "Size"
+    return "Bias" if own.outcome and own.outcome.between_years else "Coverage"
 
 
 def _needs(advice: Advice, own: Variant) -> str:

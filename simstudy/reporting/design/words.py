@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from simstudy.core.estimates import NORMAL_QUANTILE
 from simstudy.planning.advice import Advice
 from simstudy.planning.options import Choice
 from simstudy.planning.variants import POOR_COVERAGE, Variant, rejects_too_often
@@ -24,7 +25,7 @@ from simstudy.reporting.design.phrases import (
 from simstudy.reporting.glossary import parameter_words, series
 
 MOST_TIES = 4
-SLACK = 0.05  # by which a plan beats the target, if something else set its size
+SLACK = 0.05  # the least difference in a metric that is remarked on
 
 
 def headline(advice: Advice) -> str:
@@ -33,12 +34,26 @@ def headline(advice: Advice) -> str:
     return " ".join(_reached(advice) if advice.reachable else _not_reached(advice))
 
 
+def claim(advice: Advice) -> str:
+    """What a check of the plan should find."""
+    brief, outcome = advice.brief, advice.outcome
+    found = f"The design found {metric_words(brief, shown(outcome.value, brief))} {subject_words(brief)}."
+    return f"{found} {whose_words(brief, outcome)}".strip()
+
+
 def remarks(advice: Advice) -> Iterator[str]:
     """What follows the answer."""
     brief, outcome = advice.brief, advice.outcome
     if brief.estimator.caveat:
         yield brief.estimator.caveat
+    if outcome.rivals and brief.target.metric != "power":
+        values = [f"{shown(own, brief, outcome.value)} for {name}" for name, own in outcome.rivals]
+        yield (
+            f"The same plan gives {metric_words(brief, series(values))}. To aim at one class, give "
+            "--group, or the target a group."
+        )
     yield from _of_size(advice)
+    yield from _of_widths(advice)
     if advice.reachable and outcome.coverage < POOR_COVERAGE and not outcome.between_years:
         yield (
             f"Beware: the estimate has a bias of {outcome.bias:.3g}, and its 95% interval holds the truth "
@@ -50,7 +65,7 @@ def remarks(advice: Advice) -> Iterator[str]:
         more = (
             ""
             if brief.config.assurance or not advice.searched
-            else " To raise it, give an assurance."
+            else " To raise it, give --assurance, or assurance in the file."
         )
         yield (
             "The pilot's rates are only estimates. Given their sampling error, the chance that this plan "
@@ -103,7 +118,9 @@ def _evaluated(advice: Advice) -> Iterator[str]:
     if brief.target.metric == "power" and brief.given is not None:
         yield _detectable(advice)
     yield from _of_cost(advice)
-    yield from _of_ties(advice, advice.choice, "to within 1% or the simulation's noise")
+    yield from _of_ties(
+        advice, advice.choice, "to within 2% of the variance or the simulation's noise"
+    )
     if not outcome.reliable:
         yield "Too many fits fail for this plan to be relied on."
     yield _gave(advice)
@@ -222,6 +239,19 @@ def _of_size(advice: Advice) -> Iterator[str]:
         yield said
 
 
+def _of_widths(advice: Advice) -> Iterator[str]:
+    """If the SE that a real study would quote is larger than the estimate's true SD."""
+    brief, outcome = advice.brief, advice.outcome
+    if brief.target.metric != "cv" or not outcome.truth or not advice.reachable:
+        return
+    quoted = outcome.width / (2 * NORMAL_QUANTILE * abs(outcome.truth))
+    if quoted > (1 + SLACK) * outcome.value + SPREAD * outcome.mcse:
+        yield (
+            f"In a study this small, the intervals of {brief.estimator.name} run wide. On average they "
+            f"will suggest a CV of {shown(quoted, brief, outcome.value)}."
+        )
+
+
 def _of_years(advice: Advice) -> Iterator[str]:
     brief, outcome = advice.brief, advice.outcome
     metric = METRICS[brief.target.metric]
@@ -258,4 +288,6 @@ def _of_budget(advice: Advice, budget: float) -> Iterator[str]:
         f"{metric_words(brief, shown(best.value, brief))}, "
         f"{'which meets' if best.meets else 'short of'} the target."
     )
-    yield from _of_ties(advice, advice.affordable, "to within 1% or the simulation's noise")
+    yield from _of_ties(
+        advice, advice.affordable, "to within 2% of the variance or the simulation's noise"
+    )

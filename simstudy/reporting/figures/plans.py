@@ -16,7 +16,7 @@ WIDE = 6  # the ratio of the largest to the least, from which an axis is logarit
 
 def draw(plans: Plans) -> Drawing:
     with canvas(4.2, 5 * len(plans.x_labels) if plans.x_labels[1:] else 6.5) as figure:
-        (row,) = panels(figure, (1, len(plans.x_labels)), top=0.55, gaps=(0, 0.3), sharey=True)
+        (row,) = panels(figure, (1, len(plans.x_labels)), 1.0, 0.55, gaps=(0, 0.3), sharey=True)
         for column, (axes, label) in enumerate(zip(row, plans.x_labels, strict=True)):
             for at, (name, points) in enumerate(plans.lines.items()):
                 xs, ys = [own[1 + column] for own in points], [own[0] for own in points]
@@ -36,6 +36,7 @@ def draw(plans: Plans) -> Drawing:
             every = [own[1 + column] for points in plans.lines.values() for own in points]
             if max(every) > WIDE * min(every) > 0:
                 axes.set_xscale("log")
+                label = f"{label} (log scale)"
                 steps = (1, 2, 5) if max(every) < 100 * min(every) else (1,)
                 axes.xaxis.set_major_locator(LogLocator(subs=steps))
                 axes.xaxis.set_minor_locator(NullLocator())
