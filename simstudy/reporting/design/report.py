@@ -3,8 +3,9 @@
 from simstudy.planning.advice import Advice
 from simstudy.reporting.design.figures import orders
 from simstudy.reporting.design.methods import methods_paragraph
+from simstudy.reporting.design.remarks import remarks
 from simstudy.reporting.design.tables import assumed, tables
-from simstudy.reporting.design.words import headline, remarks
+from simstudy.reporting.design.words import headline
 from simstudy.reporting.figures.painter import begin_painting
 from simstudy.reporting.formats.blocks import Block, Page, Section
 
