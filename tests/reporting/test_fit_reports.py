@@ -176,3 +176,12 @@ def test_a_group_keeps_its_colour_where_its_survival_is_split_by_time_since_mark
     assert [line.get_color() for line in capture.lines] == [
         line.get_color() for line in survival.lines[::2]
     ]
+
+
+def test_an_average_with_constant_models_warns_beside_its_answer():
+    names = ["average(m1, m2)", "m1"]
+    opening = [
+        simstudy.fit("recovery", "mallards", own).summary().split("Estimates of")[0]
+        for own in names
+    ]
+    assert ["far too narrow" in own for own in opening] == [True, False]

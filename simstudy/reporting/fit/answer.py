@@ -11,6 +11,7 @@ from simstudy.core.errors import counted
 from simstudy.core.estimates import NORMAL_QUANTILE, OK
 from simstudy.fitting.headline import Summary, summaries
 from simstudy.fitting.result import Fit
+from simstudy.inference.averaging import POOLED_YEARS
 from simstudy.inference.harvest import ABUNDANCE
 from simstudy.likelihood.estimates import BOUNDARY
 from simstudy.reporting.fit.shown import composites, leading_estimator, shown_estimators, shown_rows
@@ -141,6 +142,8 @@ def _doubts(fit: Fit, estimator: str, rate: str, rows: Any) -> Iterator[str]:
             f"{counted(stretched, 'interval is', 'intervals are')} Wald's, and stretched by lying near 1: "
             "--profile avoids that."
         )
+    if any(POOLED_YEARS in note and estimator in note for note in fit._warnings):
+        said.append("The intervals for single years may be far too narrow: see the notes.")
     if fit._request.c_hat is None:
         said += _poor_fit(fit, [estimator, *_parts(fit, estimator)])
     if said:
