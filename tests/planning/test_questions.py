@@ -407,3 +407,12 @@ def test_intervals_that_run_wide_are_pointed_out_as_the_check_finds_them(design,
     )
     earlier = json.loads((found.folder / "superseded/1/design.json").read_text())
     assert earlier["plan"]["banded"] == 3000
+
+
+def test_power_that_comes_with_false_detections_is_called_no_gain(design):
+    found = design(**RATES, years=6, banded=1000, change=-0.1, from_year=4, replicates=8000)
+    assert cases(found)["Birds differ"]["achieved"] > found.answer["achieved"]
+    (note,) = re.findall(
+        r".*: the extra power is no gain", (found.folder / "report.md").read_text()
+    )
+    assert ("Birds differ" in note, "Recovery" in note) == (True, False)

@@ -175,12 +175,22 @@ def _variants(advice: Advice, title: str, heading: str, variants: list[Variant])
         f"{own.name}: cannot be simulated, as {own.obstacle}." for own in variants if own.obstacle
     ]
     notes += ["Size is how often the test finds a change where there is none."] if sized else []
+    if inflated := [own.name.partition(":")[0] for own in variants if _is_inflated(advice, own)]:
+        notes.append(
+            f"{'; '.join(inflated)}: the extra power is no gain, since false detections rise with it."
+        )
     if variants is advice.worse and brief.target.metric == "cv":
         notes.append("The CV here also counts any bias that the scenario adds.")
     notes += [MISLEADS] if any(own.misleads for own in variants) else []
     if advice.searched:
         headings.append(Heading(lever_words(brief, advice.outcome.plan).capitalize(), "Needs"))
     return Table(title, headings, rows, notes)
+
+
+def _is_inflated(advice: Advice, own: Variant) -> bool:
+    if not (own.outcome and own.size and advice.size) or own.outcome.value <= advice.outcome.value:
+        return False
+    return own.size.value - advice.size.value > SPREAD * math.hypot(own.size.mcse, advice.size.mcse)
 
 
 def _at_fault(brief: Brief, own: Variant) -> str:
