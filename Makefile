@@ -114,7 +114,7 @@ design-precision: $(READY) ## Experiment: how far a design's answer is from the 
 test: $(DEV_READY) ## Run the tests, in about two minutes once the code is compiled.
 	$(BIN)/$(PYTEST) $(ARGS)
 
-test-slow: $(DEV_READY) ## Run the long simulations, and the tests of crashes and clusters.
+test-slow: $(DEV_READY) ## Run the long simulations, the manual's examples, and the tests of crashes and clusters.
 	$(BIN)/$(PYTEST) -m slow $(ARGS)
 
 test-pages: $(DEV_READY) ## Test the pages in Chromium and the LaTeX in pdflatex; what is missing is skipped.

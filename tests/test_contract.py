@@ -153,7 +153,7 @@ def test_a_generated_block_equals_its_data_sets_and_truths_one_by_one(model):
 
 
 @every_estimator
-@pytest.mark.parametrize("bootstrapped", [False, True])
+@pytest.mark.parametrize("bootstrapped", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_block_equals_its_data_sets_one_by_one(model, name, bootstrapped):
     method = method_for(model, name, bootstrapped)
     for block in blocks(model).values():
@@ -169,6 +169,7 @@ def test_a_block_equals_its_data_sets_one_by_one(model, name, bootstrapped):
 
 
 @every_estimator
+@pytest.mark.slow
 def test_it_would_work_if_it_were_written_for_one_data_set(model, name):
     method = method_for(model, name.replace("rain", "T"), bootstrapped=True)  # with no coefficients
     blockwise = replace(method, estimator=replace(method.estimator, refit=None))
@@ -231,6 +232,7 @@ def test_it_can_be_checked_on_data_like_its_own(model, name):
         ("--mean", {"means": True}),
     ],
 )
+@pytest.mark.slow
 def test_an_option_is_honoured_or_refused_and_never_ignored(model, name, flag, option):
     table = example(model, name)
     plain = simstudy.fit(model, table, name, bootstrap=0)

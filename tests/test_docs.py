@@ -40,7 +40,16 @@ def run_line(line, folder):
         saved(folder, done.stdout, words[-1])
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(
+            page, marks=() if name(page) == "README.md" else pytest.mark.slow, id=name(page)
+        )
+        for page in PAGES
+        if examples(page)
+    ],
+)
 def test_examples_run(page, tmp_path, no_figures):
     for position, (language, text) in enumerate(examples(page)):
         if language == "sh":

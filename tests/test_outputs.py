@@ -96,6 +96,7 @@ def test_no_command_writes_over_its_input(prepare, tmp_path):
     assert before.items() <= contents(tmp_path).items()
 
 
+@pytest.mark.slow
 def test_nor_over_its_standard_input(tmp_path):
     with (path := saved(tmp_path, CATCHES)).open() as file:
         command = [sys.executable, "-m", "simstudy", "read", "removal", "-", "--out", path]

@@ -55,6 +55,7 @@ def test_a_folder_begun_on_windows_carries_on(tmp_path):
 
 @pytest.mark.parametrize("command", ["fit", "read"])
 @pytest.mark.parametrize("form", ["csv", "json"])
+@pytest.mark.slow
 def test_redirected_data_are_utf_8_whatever_the_code_page(command, form, tmp_path):
     path = saved(tmp_path, SITES.format("Łódź", "Pääjärvi"))
     done = cli_apart(command, "removal", path, "--format", form, env={"PYTHONIOENCODING": "ascii"})

@@ -167,6 +167,7 @@ PIECES = [
     st.integers(0, 10),
     st.sampled_from(["recovery", "removal"]),
 )
+@pytest.mark.slow
 def test_malformed_input_only_ever_raises_our_own_error(tmp_path, text, pieces, at, cut, model):
     try:
         reading = read(

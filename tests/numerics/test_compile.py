@@ -101,6 +101,7 @@ def test_a_damaged_cache_heals(pattern, damage, tmp_path):
     assert call(tmp_path, **cache) == ("1", "")
 
 
+@pytest.mark.slow
 def test_a_full_quota_only_costs_time(tmp_path):
     copy_package(tmp_path)
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))\n"

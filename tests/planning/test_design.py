@@ -75,6 +75,7 @@ def test_power_comes_with_the_size_of_the_test(design):
     assert answer["achieved"] >= 0.8
 
 
+@pytest.mark.slow
 def test_power_between_groups(design):
     scenario = DUCKS | {"groups": {"male": {"survival": 0.68}, "female": {}}}
     answer = design(
@@ -96,6 +97,7 @@ def test_bias_puts_a_floor_under_the_rmse(design):
     assert others["lee-huang-ou"]
 
 
+@pytest.mark.slow
 def test_the_cheapest_plan_and_the_best_within_a_budget(design):
     def planned(year):
         cost = {"bird": 10, "year": year}
@@ -159,6 +161,7 @@ def test_a_study_of_the_planned_size_has_the_promised_cv(
     assert abs(sd.value / 0.6 - answer["achieved"]) < Z * np.hypot(sd.mcse / 0.6, answer["mcse"])
 
 
+@pytest.mark.slow
 def test_a_pilot_gives_the_rates_and_the_earlier_cohorts(design):
     pilot = {"pilot": "lee2004/mallards", "ongoing": "pilot"}
     answer = design(**pilot, scenario={"years": 12}, target={"cv": 0.025})

@@ -65,6 +65,7 @@ def test_seven_years_are_cheapest_and_six_tie(design):
     assert "It is a tie" in repr(found)
 
 
+@pytest.mark.slow
 def test_a_large_plan_gets_as_many_replicates(design):
     answer = design(**DUCKS, cv=0.006).answer
     assert answer["value"] == pytest.approx(936 * (0.05 / 0.006) ** 2, rel=0.02)
@@ -133,6 +134,7 @@ def test_a_budget_needs_no_level(design):
     assert answer["plan"]["years"] in (6, 7, 8)
 
 
+@pytest.mark.slow
 def test_a_budget_is_split_by_whose_survival_is_wanted(design):
     config = {"scenario": DUCKS | {"young": YOUNG}, "vary": ["banded", "young"], "estimator": "h01"}
     config |= {"cost": {"bird": 10, "young": 5}, "budget": 60_000, "replicates": 400}
@@ -146,6 +148,7 @@ def test_a_budget_is_split_by_whose_survival_is_wanted(design):
     assert for_young["classes"]["young"] > 2 * for_adults["classes"]["young"]
 
 
+@pytest.mark.slow
 def test_effort_goes_to_recapture_when_that_is_cheap(design):
     scenario = {"years": 4, "survival": 0.7, "capture": 0.4}
     config = {"model": "recapture", "scenario": scenario, "vary": ["banded", "capture"]}
@@ -175,6 +178,7 @@ def test_a_harvest_rate_is_no_more_precise_than_its_reporting_rate(design):
     assert answer["achieved"] == pytest.approx(math.hypot(known["achieved"], 0.06), rel=0.02)
 
 
+@pytest.mark.slow
 def test_only_more_years_mend_the_long_run_mean(design):
     config = {"scenario": DUCKS | {"year_sd": 0.4}, "range": {"banded": [100, 5000]}}
     long_run = design(config | {"target": {"cv": 0.05}, "replicates": 3000})
@@ -356,12 +360,14 @@ def test_keywords_that_ask_no_clear_question_are_refused(design, keywords, words
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_words_fit_the_plan(design, config, words):
     found = design({"scenario": DUCKS, "target": {"cv": 0.1}, "replicates": 500} | config)
     for own in words:
         assert own in repr(found) + found.answer["methods"]
 
 
+@pytest.mark.slow
 def test_a_class_is_called_worst_served_only_beside_others(design):
     config = {"scenario": DUCKS | {"banded": 500, "young": YOUNG}, "estimator": "h01"}
     config |= {"vary": "none", "replicates": 400}
@@ -395,6 +401,7 @@ def test_the_methods_own_up_to_a_plan_that_is_over_the_budget(design):
     assert "over the budget of 50,000. The best within it, 500 birds a year for 5 years" in methods
 
 
+@pytest.mark.slow
 def test_intervals_that_run_wide_are_pointed_out_as_the_check_finds_them(design, tmp_path):
     assert "run wide" not in repr(design(**DUCKS, banded=3000, replicates=4000))
     found = design(**RATES, years=11, banded=150, replicates=20000)

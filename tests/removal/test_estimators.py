@@ -241,6 +241,7 @@ def test_failed_depletions(case, resamples):
     ),
     st.sampled_from([0, 10]),
 )
+@pytest.mark.slow
 def test_any_catches_give_a_sound_estimate_or_a_cause(passes, resamples):
     assert_sound(removals(*map(list, zip(*passes, strict=True))), resamples)
 

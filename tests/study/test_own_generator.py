@@ -205,6 +205,7 @@ def test_the_printed_command_replays_a_failure(tmp_path):
     assert pd.read_csv(tmp_path / "failed.csv")["catch"][0] % 2 == 0
 
 
+@pytest.mark.slow
 def test_the_example_is_unbiased_only_where_all_birds_move(tmp_path):
     results = run(EXAMPLE / "study.yaml", tmp_path, plugins=EXAMPLE / "plugin.py", replicates=40)
     bias = results.summary.query("estimator == 'm2' and parameter == 'S' and measure == 'bias'")

@@ -137,7 +137,8 @@ def test_a_bad_plugin_is_explained(code, said, tmp_path):
     with pytest.raises(simstudy.InputError, match=said):
         run(small_study(), tmp_path / "out", plugins=saved(tmp_path, code, "p.py"))
     mended = saved(tmp_path, "def mine(data): return {'x': 1}", "p.py")
-    assert "mine" in set(run(small_study(), tmp_path / "out", plugins=mended).summary["estimator"])
+    results = run(small_study(bootstrap=0), tmp_path / "out", plugins=mended)
+    assert "mine" in set(results.summary["estimator"])
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,7 @@ def test_power_is_that_of_the_noncentral_chi_square(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_test_can_be_added_and_its_level_changed_without_touching_what_is_stored(tmp_path):
     sparse = {"scenario": {"years": 4, "banded": 50, "survival": 0.6, "recovery": 0.1}}
     run(study(tests=[], replicates=12, **sparse), tmp_path / "grown")
