@@ -96,3 +96,16 @@ def test_yearly_biases_of_opposite_sign_do_not_cancel(tmp_path, no_figures):
     drawn = [line.get_ydata() for line in axes.lines if len(line.get_ydata()) == 2]
     assert sizes.min() > 0.15
     assert any(np.allclose(own, sizes) for own in drawn)
+
+
+def test_a_pdf_holds_truetype_fonts_and_leaves_the_users_font_settings_alone():
+    from fontTools.subset import Options
+
+    from simstudy.reporting.figures.style import canvas, rendered
+
+    before = Options().drop_tables
+    with canvas(1, 1) as figure:
+        figure.text(0, 0, "Survival")
+        pdf = rendered(figure, "pdf")
+    assert (b"/FontFile2" in pdf, b"/Type3" in pdf) == (True, False)
+    assert Options().drop_tables == before

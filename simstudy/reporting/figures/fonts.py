@@ -1,10 +1,27 @@
-"""Fonts for users' names in scripts that the usual one lacks."""
+"""Fonts for users' names in scripts that the usual one lacks, and how a PDF holds them."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from matplotlib import font_manager
 from matplotlib.figure import Figure as Canvas
 from matplotlib.text import Text
+
+LAYOUT_TABLES = ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
+
+
+@contextmanager
+def without_layout_tables() -> Iterator[None]:
+    """A PDF places each letter itself, yet cutting a font's rules for that down to the letters used
+    takes longer than drawing the figure. Matplotlib has no option for it, so fontTools is told."""
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])
+    dropped += LAYOUT_TABLES
+    try:
+        yield
+    finally:
+        del dropped[-len(LAYOUT_TABLES) :]
 
 
 def find_fonts(figure: Canvas) -> str:

@@ -3,13 +3,15 @@
 import io
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+
+from simstudy.reporting.figures.fonts import without_layout_tables
 
 WIDTH = 10.0  # inches
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -149,5 +151,6 @@ def label_room(texts: list[str]) -> float:
 def rendered(figure: Canvas, form: str = "svg", dpi: int = 150) -> bytes:
     """The figure as svg, png or pdf. It has no date, so that the same figure is the same file."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=form, dpi=dpi, **SAVING[form])
+    with without_layout_tables() if form == "pdf" else nullcontext():
+        figure.savefig(buffer, format=form, dpi=dpi, **SAVING[form])
     return buffer.getvalue()
