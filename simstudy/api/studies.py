@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from simstudy.api.arguments import checked
 from simstudy.api.displays import fields_of
@@ -106,6 +107,7 @@ def run(
 
 
 def _reported(tables: summary.Results) -> Results:
+    pa.system_memory_pool().release_unused()  # what the run freed, before figures take their share
     page, orders = write_report(tables)
     return Results(**fields_of(tables), _page=page, _orders=orders)
 
