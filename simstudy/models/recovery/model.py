@@ -2,14 +2,29 @@
 
 from functools import partial
 
+from simstudy.core.contracts import Reading
 from simstudy.core.model import Advice, Estimating, Files, Model, Resampling, Simulating
+from simstudy.core.source import Source
 from simstudy.inference.composites import composed
 from simstudy.models.common import occasions
-from simstudy.models.recovery import data, first_look, generator, planning, reader, scenario, truth
+from simstudy.models.recovery import data, first_look, generator, planning, scenario, truth
 from simstudy.models.recovery.estimators import ESTIMATORS
 from simstudy.models.recovery.estimators.labelled import M1, labelled
-from simstudy.models.recovery.reader.mark import to_inp
 from simstudy.models.recovery.world import world_of
+
+
+def _read(source: Source) -> Reading[data.Recoveries]:
+    """The readers are many, and load only here, since most studies read no file."""
+    from simstudy.models.recovery.reader import read
+
+    return read(source)
+
+
+def _to_inp(recoveries: data.Recoveries) -> str:
+    from simstudy.models.recovery.reader.mark import to_inp
+
+    return to_inp(recoveries)
+
 
 RECOVERY = Model(
     name="recovery",
@@ -29,9 +44,9 @@ RECOVERY = Model(
     ),
     resampling=Resampling(data.multinomials, data.rebuild, partial(world_of, M1)),
     files=Files(
-        reader.read,
+        _read,
         data.tabulate,
-        to_inp,
+        _to_inp,
         csv_flags=occasions.interval_flags,
         calendar=occasions.calendar,
     ),
